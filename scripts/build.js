@@ -1,0 +1,1 @@
+// Replaced once there is an entry point to build.

@@ -1,0 +1,129 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import type { Socket } from "node:net";
+import { errorCode, ReleaseError } from "./errors.js";
+
+export interface ProcessOptions {
+  cwd?: string;
+  env?: NodeJS.ProcessEnv;
+  signal?: AbortSignal;
+  input?: string | Buffer;
+  /** Receives both output streams as they come; the result then holds only their ends. */
+  onOutput?: (text: string) => void;
+  /** Leaves the process on the user's terminal, where it can ask for a passphrase. */
+  terminal?: boolean;
+}
+
+export interface ProcessResult {
+  /** The exit status, or the name of the signal that ended the process. */
+  status: number | string;
+  stdout: string;
+  stderr: string;
+}
+
+const KEPT_OUTPUT = 16_384;
+
+/**
+ * Runs a program, with no shell, to its end. Nothing that it started outlives it, an abort, or
+ * this process. A failing status is returned; only a missing program or an abort throws.
+ */
+export function runProcess(
+  command: string,
+  args: readonly string[],
+  options: ProcessOptions = {},
+): Promise<ProcessResult> {
+  const { cwd, env, signal, input, onOutput, terminal } = options;
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const child = spawn(command, args, { cwd, env, detached: !terminal });
+    const kill = supervise(child, !terminal);
+    signal?.addEventListener("abort", kill);
+    const output = { stdout: "", stderr: "" };
+    for (const name of ["stdout", "stderr"] as const) {
+      child[name].setEncoding("utf8").on("data", (text: string) => {
+        output[name] += text;
+        if (!onOutput) return;
+        output[name] = output[name].slice(-KEPT_OUTPUT);
+        onOutput(text);
+      });
+    }
+    child.stdin.on("error", () => {}).end(input);
+    child.on("error", (error) => reject(errorCode(error) === "ENOENT" ? missing(command) : error));
+    child.on("exit", () => {
+      // A daemon that left the process group may hold the pipes open for ever.
+      setTimeout(() => child.stdio.forEach((stream) => stream?.destroy()), 5000).unref();
+    });
+    child.on("close", (status, endedBy) => {
+      signal?.removeEventListener("abort", kill);
+      if (signal?.aborted) reject(signal.reason);
+      else resolve({ status: status ?? endedBy ?? 1, ...output });
+    });
+  });
+}
+
+/** Like `runProcess`, but returns standard output and throws on a failing status. */
+export async function readProcess(
+  command: string,
+  args: readonly string[],
+  options: ProcessOptions = {},
+): Promise<string> {
+  const { status, stdout, stderr } = await runProcess(command, args, options);
+  if (status === 0) return stdout;
+  throw new ReleaseError(
+    "TOOL_FAILED",
+    `${command} failed (${status}): ${stderr.trim().slice(-2000)}`,
+    `Mend what ${command} reports, and run this again.`,
+  );
+}
+
+function missing(command: string): ReleaseError {
+  return new ReleaseError(
+    "TOOL_MISSING",
+    `The command "${command}" was not found.`,
+    "Install it, or add its folder to PATH.",
+  );
+}
+
+/** Ties `child`, or the process group that it leads, to this process. Returns what kills it. */
+export function supervise(child: ChildProcess, group: boolean): () => void {
+  if (child.pid === undefined) return () => {};
+  const target = group ? -child.pid : child.pid;
+  let ended = false;
+  const kill = (): void => {
+    try {
+      if (!ended) process.kill(target, "SIGKILL");
+    } catch {
+      // It has gone already.
+    }
+  };
+  watched.add(target);
+  tellWatchdog();
+  child.once("exit", () => {
+    if (group) kill();
+    ended = true;
+    watched.delete(target);
+    tellWatchdog();
+  });
+  return kill;
+}
+
+const watched = new Set<number>();
+let watchdog: ChildProcess | undefined;
+
+/**
+ * No handler runs when this process gets SIGKILL. So a shell outside its group keeps the latest
+ * list of children, and kills them when its input closes.
+ */
+function tellWatchdog(): void {
+  if (!watchdog) {
+    const script = 'while read -r line; do all=$line; done; [ -z "$all" ] || kill -s KILL -- $all';
+    watchdog = spawn("/bin/sh", ["-c", script], {
+      cwd: "/",
+      env: {},
+      detached: true,
+      stdio: ["pipe", "ignore", "ignore"],
+    });
+    watchdog.on("error", () => {}).unref();
+    (watchdog.stdin as Socket).on("error", () => {}).unref();
+  }
+  watchdog.stdin?.write(`${[...watched].join(" ")}\n`);
+}

@@ -1,0 +1,67 @@
+import type { Download } from "../cache/download.js";
+
+/**
+ * What a part does. Every step may throw; the message is shown with the part's name and the step.
+ * The same code runs when a release is made and when it is installed.
+ */
+export interface Recipe {
+  /** Each option's name and a line about it. Where this is given, other options are refused. */
+  options?: Readonly<Record<string, string>>;
+  /** Checks options and sets those that other parts read. Runs for every part before any installs. */
+  prepare?(part: Part): void | Promise<void>;
+  install(part: Part): void | Promise<void>;
+  /** Runs instead of `install` when nothing about the part has changed since. */
+  update?(part: Part): void | Promise<void>;
+  /** Runs with the old options, before the paths that the part made are removed. */
+  uninstall?(part: Part): void | Promise<void>;
+  /** Runs the project's tests, after every part is installed. */
+  test?(part: Part): void | Promise<void>;
+}
+
+/** A recipe's view of its part. */
+export interface Part {
+  readonly name: string;
+  /** The project's folder. */
+  readonly root: string;
+  /** The folder set aside for this part under `parts-directory`. The recipe makes it. */
+  readonly location: string;
+  /** The part's options after substitution. What `prepare` assigns here, other parts can read. */
+  readonly options: Record<string, string>;
+  readonly signal: AbortSignal | undefined;
+  /** Fetches through the gateway, so that the file ships. */
+  readonly download: Download;
+
+  /** An option of any section. */
+  lookup(section: string, option: string): string | undefined;
+  /** An option that must be set. */
+  required(option: string): string;
+  /** A true-or-false option. */
+  flag(option: string, fallback: boolean): boolean;
+  /** An option that names a path inside the project, made absolute. Required without `fallback`. */
+  path(option: string, fallback?: string): string;
+  /** An error to throw about an option's value; it gives the file and line. */
+  invalid(option: string, problem: string, remedy: string): Error;
+
+  /** Runs a program behind the gateway, with no shell. Throws if it fails. */
+  run(command: string, args: readonly string[], options?: RunOptions): Promise<string>;
+  /** Runs a script with `sh -e`, as `run` does. */
+  shell(script: string, options?: RunOptions): Promise<string>;
+  /**
+   * Claims paths, relative to `root`, before they are made. They are removed if the step fails
+   * and when the part is uninstalled. A path that exists and that this part did not make is the
+   * user's, and is never removed.
+   */
+  creates(...paths: string[]): void;
+  /** Runs another recipe, named as in `recipe =`, as a piece of this part. Returns its options. */
+  use(recipe: string, options: Record<string, string>): Promise<Record<string, string>>;
+  warn(message: string): void;
+}
+
+export interface RunOptions {
+  /** Default: the project's folder. */
+  cwd?: string;
+  /** Changes to the gateway's environment; `undefined` removes a variable. */
+  env?: Record<string, string | undefined>;
+  /** Returns standard output instead of logging it. */
+  capture?: boolean;
+}

@@ -1,0 +1,37 @@
+import { closest, distance } from "fastest-levenshtein";
+
+/** Orders by code unit, which no locale changes. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** `text` as one word of a POSIX shell command. */
+export function shellQuote(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** `Did you mean "x"? `, ready to start a remedy, or nothing if no choice is near `word`. */
+export function didYouMean(word: string, choices: readonly string[]): string {
+  if (choices.length === 0) return "";
+  const nearest = closest(word, choices);
+  return distance(word, nearest) <= Math.max(2, word.length / 3)
+    ? `Did you mean "${nearest}"? `
+    : "";
+}
+
+/** `1 file`, `2 files`. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ["B", "kB", "MB", "GB", "TB"];
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
+  return `${power === 0 ? bytes : (bytes / 1000 ** power).toFixed(1)} ${units[power]}`;
+}
+
+/** Indented lines for a message: the first `most` of `items`, and a count of the rest. */
+export function listed(items: readonly string[], most = 10): string {
+  const rest = items.length > most ? [`and ${items.length - most} more`] : [];
+  return [...items.slice(0, most), ...rest].map((item) => `\n  ${item}`).join("");
+}

@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.js"],
+    globalSetup: ["test/support/build.js"],
+    setupFiles: ["test/support/seed.js"],
+    // Tests run real builds; these limits only end a hang.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    maxWorkers: Number(process.env.TEST_WORKERS ?? 2),
+  },
+});
