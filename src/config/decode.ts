@@ -19,7 +19,7 @@ export function decodeText(
     throw new ReleaseError("TEXT_ENCODING", problem, SAVE_AS_UTF8);
   }
   // Files that were joined with `cat` have a mark at the start of each piece.
-  return text.replace(/\r\n?/g, "\n").replace(/^\uFEFF+/gm, "");
+  return text.replace(/\r\n?/g, "\n").replace(/(?<=^|\n)\uFEFF+/g, "");
 }
 
 /** The value of a JSON file in any encoding that `decodeText` reads. */

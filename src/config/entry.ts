@@ -4,8 +4,8 @@ export const MAIN = "release";
 export const MACROS = "<";
 export const DEPENDENCIES = "=>";
 
-/** A section's name is also the name of its part's folder, so it holds no slash. */
-export const SECTION_NAME = String.raw`[^\s#;:={}[\]/\\]+`;
+/** No slash, since it names a part's folder; no `@`, which tells `git@host:a` from an option. */
+export const SECTION_NAME = String.raw`[^\s#;:=@{}[\]/\\]+`;
 export const OPTION_NAME = String.raw`[^\s:={}[\]]+`;
 
 export type Operator = "=" | "+=" | "-=";

@@ -6,7 +6,7 @@ import { Config } from "./config.js";
 import { decodeText } from "./decode.js";
 import { type Block, type Entry, type Line, MAIN, mergeEntries } from "./entry.js";
 import { cycleError, limitError } from "./limits.js";
-import { COMMENT, parseConfig } from "./parse.js";
+import { ANY_COMMENT, parseConfig } from "./parse.js";
 import { currentPlatform, type Platform, platformWords } from "./platform.js";
 import { shellWords } from "./values.js";
 
@@ -51,7 +51,7 @@ export async function loadConfig(options: LoadOptions): Promise<Config> {
     if (!files.has(location)) {
       const bytes = await options.read(location);
       if (bytes && bytes.length > LARGEST_FILE) throw limitError(name, "The file is over 16 MB");
-      files.set(location, bytes && parseConfig(decodeText(bytes, name, COMMENT), name, words));
+      files.set(location, bytes && parseConfig(decodeText(bytes, name, ANY_COMMENT), name, words));
     }
     const blocks = files.get(location);
     if (blocks) await add(blocks, [...chain, location]);

@@ -11,7 +11,9 @@ import {
 } from "./entry.js";
 
 /** A comment takes a whole line and starts in its first column. */
-export const COMMENT = /^[#;]/;
+const COMMENT = /^[#;]/;
+/** Where a comment starts, on its own line or after a header. */
+export const ANY_COMMENT = /^[#;]|(?<=^\[[^\]]*\])\s*[#;]/;
 
 const HEADER = new RegExp(`^\\[\\s*(${SECTION_NAME})\\s*(?::([^\\]]*))?\\]\\s*(?:[#;].*)?$`, "s");
 const OPTION = new RegExp(`^(${OPTION_NAME}?)\\s*([+-]?=)(.*)$`, "s");
@@ -43,7 +45,7 @@ export function parseConfig(
 function parseHeader(line: Line, words: ReadonlyMap<string, boolean>): Block {
   const [, section, condition] = HEADER.exec(line.text) ?? [];
   if (section === undefined || section === "." || section === "..") {
-    const remedy = "Write [name] or [name:condition]. A name has no spaces, slashes or brackets.";
+    const remedy = "Write [name] or [name:condition]. A name has no space, slash, bracket or @.";
     throw syntaxError(line, "This is not a valid section header.", remedy);
   }
   const active = condition === undefined || evaluateCondition(condition, words, line.place);
