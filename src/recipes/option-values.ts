@@ -1,0 +1,28 @@
+import { ReleaseError } from "../errors.js";
+import type { Part } from "./recipe.js";
+
+/** An option read by `parse`, whose complaint is given the option's file and line. */
+export function parsed<T>(
+  part: Part,
+  option: string,
+  parse: (text: string) => T,
+  fallback = "",
+): T {
+  try {
+    return parse(part.options[option] ?? fallback);
+  } catch (error) {
+    throw error instanceof ReleaseError ? part.invalid(option, error.message, error.remedy) : error;
+  }
+}
+
+/** The `mode` option. The default does not depend on the umask, so that every install is alike. */
+export function fileMode(part: Part): number {
+  const text = part.options.mode || "644";
+  const digits = /^(?:0o?)?([0-7]{3,4})$/.exec(text)?.[1];
+  if (digits) return parseInt(digits, 8);
+  throw part.invalid(
+    "mode",
+    `is "${text}", which is not an octal mode`,
+    "Write 644, 755 or the like.",
+  );
+}
