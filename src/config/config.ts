@@ -4,7 +4,7 @@ import { type Block, DEPENDENCIES, type Entry, mergeEntries, type Value } from "
 import { cycleError, limitError } from "./limits.js";
 import { expandMacros, missingSection } from "./macros.js";
 import { findReferences, missingReference, substitute } from "./references.js";
-import { parseBoolean, words } from "./values.js";
+import { parseBoolean, strayTextHint, words } from "./values.js";
 
 /** Options that every section has, whose value is its name. */
 const OWN_NAME = ["_section_name_", "_buildout_section_name_"];
@@ -82,7 +82,12 @@ export class Config {
   invalid(section: string, option: string, problem: string, remedy: string): ReleaseError {
     const subject = `${section}:${option}${/^[a-z]/.test(problem) ? "" : ":"}`;
     const message = `${this.where(section, option)}: ${subject} ${problem.replace(/\.?$/, ".")}`;
-    return new ReleaseError("CONFIG_VALUE", redactUrls(message), remedy);
+    const hint = strayTextHint(this.raw(section, option) ?? "");
+    return new ReleaseError(
+      "CONFIG_VALUE",
+      redactUrls(message),
+      hint ? `${hint} ${remedy}` : remedy,
+    );
   }
 
   /** A true-or-false option. An empty value counts as not set. */
@@ -90,7 +95,7 @@ export class Config {
     const text = this.get(section, option);
     const value = text ? parseBoolean(text) : fallback;
     if (value !== undefined) return value;
-    const remedy = "Write true or false (or yes, no, on, off, 1, 0), with nothing after it.";
+    const remedy = "Write true or false (or yes, no, on, off, 1, 0).";
     throw this.invalid(section, option, `is "${text}", which is neither true nor false`, remedy);
   }
 

@@ -65,3 +65,11 @@ export function parseEnvironment(text: string): Record<string, string> {
     }),
   );
 }
+
+/** Advice for a value that looks as if it was written for another dialect of INI. */
+export function strayTextHint(text: string): string | undefined {
+  if (/[ \t][#;][ \t]/.test(text)) {
+    return "What follows # or ; here is part of the value; a comment takes a line of its own.";
+  }
+  return /^("[^"]*"|'[^']*')$/.test(text) ? "The quotes are part of the value." : undefined;
+}

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { errorCode } from "../errors.js";
 import { ensureParent, isFolder } from "./folders.js";
+import { preparePath } from "./option-values.js";
 import type { Part, Recipe } from "./recipe.js";
 
 export const mkdir: Recipe = {
@@ -12,7 +13,7 @@ export const mkdir: Recipe = {
   },
 
   prepare(part) {
-    part.options.path = part.path("path");
+    part.options.path = preparePath(part);
     part.flag("createpath", false);
   },
 

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { words } from "../config/values.js";
 import { staysInside, writeAtomically } from "../paths.js";
 import { ensureParent, refuseFolder } from "./folders.js";
-import { fileMode } from "./option-values.js";
+import { fileMode, preparePath } from "./option-values.js";
 import type { Part, Recipe } from "./recipe.js";
 
 const VARIATION = "%(variation)s";
@@ -21,7 +21,7 @@ export const mkfile: Recipe = {
     if (part.options.content === undefined) part.required("content");
     fileMode(part);
     part.flag("createpath", false);
-    part.options.path = part.path("path");
+    part.options.path = preparePath(part);
     part.options.paths = [...files(part).keys()].join("\n");
   },
 

@@ -1,3 +1,4 @@
+import { strayTextHint } from "../config/values.js";
 import { ReleaseError } from "../errors.js";
 import type { Part } from "./recipe.js";
 
@@ -25,4 +26,11 @@ export function fileMode(part: Part): number {
     `is "${text}", which is not an octal mode`,
     "Write 644, 755 or the like.",
   );
+}
+
+/** The `path` option. Quotes or a comment in it make a legal name, but seldom the one meant. */
+export function preparePath(part: Part): string {
+  const hint = strayTextHint(part.required("path"));
+  if (hint) part.warn(`The path is ${part.options.path}. ${hint}`);
+  return part.path("path");
 }

@@ -102,6 +102,12 @@ test("flags take the usual spellings and refuse the rest with the place", async 
   });
 });
 
+test("a bad value with a trailing comment or quotes is told that they count", async () => {
+  const config = await load('[s]\na = true  # why\nb = "true"');
+  expect((await failure(() => config.flag("s", "a", true))).remedy).toContain("line of its own");
+  expect((await failure(() => config.flag("s", "b", true))).remedy).toContain("quotes");
+});
+
 test("an option that is not set is placed at its section's header", async () => {
   expect((await load("\n[s]", ["s:a=1"])).where("s", "b")).toBe("release.cfg:2");
 });
