@@ -3,17 +3,16 @@ import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
 import { errorCode, errorMessage, ReleaseError } from "../../errors.js";
 import { redactUrls } from "../../secrets.js";
+import { listed } from "../../text.js";
+import { onDisk } from "../../unpack/names.js";
 import { copyFiles } from "../copy-files.js";
 import { type Job, requireNetwork, scratchFolder } from "../options.js";
 import { filesWithAttributes } from "./attributes.js";
 import { expandFormats } from "./export-subst.js";
 import { fetchLargeFiles } from "./lfs.js";
-import { describeCommit, findCommit, readIndex, type Repository } from "./repository.js";
+import { describeCommit, findCommit, readIndex, type Remote } from "./repository.js";
 import { ask, fields, git, type GitOptions } from "./run.js";
 import { locateSubmodule } from "./submodules.js";
-
-/** A repository on this machine, or a URL. */
-export type Remote = Repository | string;
 
 /** Puts the files of `ref` (by default `HEAD`) in `tree`, by way of a scratch clone. */
 export async function takeCommit(
@@ -36,6 +35,7 @@ export async function takeCommit(
     throw new ReleaseError("SOURCE_REF", `${ref ?? "HEAD"} has no folder ${prefix}.`, remedy);
   }
   const { files, submodules } = await readIndex(job, folder);
+  refuseMissing(folder, files);
   const marked = await filesWithAttributes(job, folder, [...files]);
   await fetchLargeFiles(job, remote, folder, marked.lfs);
   await copyFiles(folder, tree, job);
@@ -85,7 +85,7 @@ async function resolveRef(
       (await findCommit(job, clone, `refs/remotes/origin/${wanted}`));
     if (commit) return commit;
     // What no branch or tag leads to, such as refs/pull/1/head, has to be asked for.
-    await ask(job, clone, ["fetch", "--quiet", "--", "origin", wanted], access);
+    await ask(job, clone, ["fetch", "--quiet", "--update-shallow", "--", "origin", wanted], access);
     const fetched = await findCommit(job, clone, "FETCH_HEAD");
     if (fetched) return fetched;
   }
@@ -112,6 +112,19 @@ async function neutralConfig(job: Job, clone: string): Promise<string[]> {
     "core.sparseCheckout=false",
     "submodule.recurse=false",
   ];
+}
+
+/** Some versions of `git checkout` succeed although they could not write every file. */
+function refuseMissing(folder: string, files: Iterable<string>): void {
+  const missing = [...files].filter(
+    (name) => !fs.lstatSync(onDisk(folder, name), { throwIfNoEntry: false }),
+  );
+  if (missing.length === 0) return;
+  throw new ReleaseError(
+    "GIT_FAILED",
+    `Git could not check out these files:${listed(missing)}`,
+    "If the source is a partial clone, give its origin's URL instead.",
+  );
 }
 
 function noSuchRef(remote: Remote, ref: string | undefined): ReleaseError {

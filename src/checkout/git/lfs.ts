@@ -6,8 +6,7 @@ import { findCommand } from "../../paths.js";
 import { listed } from "../../text.js";
 import { onDisk } from "../../unpack/names.js";
 import type { Job } from "../options.js";
-import type { Remote } from "./commit.js";
-import { originOf } from "./repository.js";
+import { localPath, openRepository, originOf, type Remote } from "./repository.js";
 import { git } from "./run.js";
 
 const POINTER =
@@ -20,9 +19,22 @@ export async function fetchLargeFiles(
   folder: string,
   files: readonly string[],
 ): Promise<void> {
-  if (typeof remote !== "string") await fillFrom(path.join(remote.store, "lfs"), folder, files);
-  if (!files.some((name) => pointedAt(folder, name))) return;
-  const problem = await download(job, remote, folder);
+  const isFilled = (): boolean => !files.some((name) => pointedAt(folder, name));
+  if (isFilled()) return;
+  const upstream = typeof remote === "string" ? remote : await originOf(job, remote);
+  if (typeof remote !== "string") {
+    const near = upstream && localPath(upstream);
+    const origin = near && (await openRepository(path.resolve(remote.root, near), job));
+    for (const { store } of origin ? [remote, origin] : [remote]) {
+      await fillFrom(path.join(store, "lfs"), folder, files);
+    }
+    if (isFilled()) return;
+  }
+  const problem = await download(
+    job,
+    upstream && !localPath(upstream) ? upstream : undefined,
+    folder,
+  );
   await fillFrom(path.join(job.temporary, "lfs"), folder, files);
   refusePointers(folder, files, problem);
 }
@@ -38,12 +50,15 @@ export function refusePointers(folder: string, files: readonly string[], problem
 }
 
 /** Fetches the content of `HEAD` into the job's store. Returns what went wrong, if anything. */
-async function download(job: Job, remote: Remote, clone: string): Promise<string | undefined> {
+async function download(
+  job: Job,
+  upstream: string | undefined,
+  clone: string,
+): Promise<string | undefined> {
   if (job.offline) return "They cannot be fetched with --offline.";
   if (!findCommand("git-lfs")) return 'The command "git-lfs" was not found.';
   try {
-    const upstream = typeof remote === "string" ? remote : await originOf(job, remote);
-    // Without an origin only .lfsconfig can name a server; the source itself has been searched.
+    // Git LFS is kept away from local repositories, which it would write to. .lfsconfig still counts.
     await git(job, clone, ["remote", "set-url", "--", "origin", upstream ?? clone]);
     await git(job, clone, ["lfs", "fetch", "--include=", "--exclude=", "origin", "HEAD"], {
       config: ["lfs.fetchrecentalways=false"],

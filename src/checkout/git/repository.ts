@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
+import { decodeLoosely } from "../../secrets.js";
 import type { Job } from "../options.js";
 import { ask, fields, git } from "./run.js";
 
@@ -15,8 +16,14 @@ export interface Repository {
   prefix: string;
 }
 
+/** A repository on this machine, or a URL. */
+export type Remote = Repository | string;
+
 /** Git's own choice of length grows with the repository. */
 export const ABBREVIATION = 12;
+
+/** A submodule's repository may name a work tree that is gone, which Git would insist on entering. */
+const IN_PLACE = { env: { GIT_WORK_TREE: "." } };
 
 /** The repository that `folder` is or lies in; none for a subfolder that it wholly ignores. */
 export async function findRepository(folder: string, job: Job): Promise<Repository | undefined> {
@@ -38,7 +45,10 @@ export async function findRepository(folder: string, job: Job): Promise<Reposito
 export async function openRepository(root: string, job: Job): Promise<Repository | undefined> {
   const workTree = isWorkTree(root);
   if (!workTree && !isStore(root)) return undefined;
-  const store = (await git(job, root, ["rev-parse", "--git-common-dir"])).replace(/\n$/, "");
+  const store = (await git(job, root, ["rev-parse", "--git-common-dir"], IN_PLACE)).replace(
+    /\n$/,
+    "",
+  );
   return { root, workTree, store: path.resolve(root, store), prefix: "" };
 }
 
@@ -52,11 +62,17 @@ function isStore(folder: string): boolean {
 }
 
 export function findCommit(job: Job, cwd: string, ref: string): Promise<string | undefined> {
-  return ask(job, cwd, ["rev-parse", "--verify", "--quiet", `${ref}^{commit}`]);
+  return ask(job, cwd, ["rev-parse", "--verify", "--quiet", `${ref}^{commit}`], IN_PLACE);
 }
 
 export function originOf(job: Job, repository: Repository): Promise<string | undefined> {
-  return ask(job, repository.root, ["config", "--get", "remote.origin.url"]);
+  return ask(job, repository.root, ["config", "--get", "remote.origin.url"], IN_PLACE);
+}
+
+/** The path that `url` names, if it is on this machine. */
+export function localPath(url: string): string | undefined {
+  if (/^file:\/\//i.test(url)) return decodeLoosely(url.slice("file://".length));
+  return /^[^/]+:/.test(url) ? undefined : url;
 }
 
 export async function describeCommit(job: Job, cwd: string, commit: string): Promise<SourceInfo> {

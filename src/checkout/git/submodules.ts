@@ -3,10 +3,9 @@ import path from "node:path";
 import { ReleaseError } from "../../errors.js";
 import { warn } from "../../events.js";
 import { isInside } from "../../paths.js";
-import { decodeLoosely, redactUrls } from "../../secrets.js";
+import { redactUrls } from "../../secrets.js";
 import type { Job } from "../options.js";
-import type { Remote } from "./commit.js";
-import { findCommit, openRepository, originOf } from "./repository.js";
+import { findCommit, localPath, openRepository, originOf, type Remote } from "./repository.js";
 import { ask, fields, type GitOptions } from "./run.js";
 
 /**
@@ -80,11 +79,6 @@ function resolveUrl(parent: string, url: string): string {
     if (step === "..") base = base.replace(/[^/:]+\/$/, "");
   }
   return base + url.slice(steps.length);
-}
-
-function localPath(url: string): string | undefined {
-  if (/^file:\/\//i.test(url)) return decodeLoosely(url.slice("file://".length));
-  return /^[^/]+:/.test(url) ? undefined : url;
 }
 
 function unlisted(job: Job, place: string): undefined {
