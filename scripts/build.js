@@ -1,1 +1,49 @@
-// Replaced once there is an entry point to build.
+// Builds dist/: the library, the command, and the engine that ships in every release.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { build } from "esbuild";
+
+const root = path.join(import.meta.dirname, "..");
+process.chdir(root);
+fs.rmSync("dist", { recursive: true, force: true });
+const common = { absWorkingDir: root, bundle: true, platform: "node", target: "node20.19", logLevel: "warning" };
+
+await build({
+  ...common,
+  entryPoints: { index: "src/index.ts", cli: "src/cli/main.ts" },
+  outdir: "dist",
+  format: "esm",
+  splitting: true,
+  packages: "external",
+});
+
+// CommonJS, because Node loads that from a file whatever its ending.
+const { metafile } = await build({
+  ...common,
+  entryPoints: ["src/cli/engine.ts"],
+  outfile: "dist/engine.cjs",
+  format: "cjs",
+  mainFields: ["module", "main"],
+  banner: { js: "// The source-release engine. Its licences are in engine-licenses.txt." },
+  legalComments: "none",
+  metafile: true,
+});
+fs.writeFileSync("dist/engine-licenses.txt", notices(Object.keys(metafile.outputs["dist/engine.cjs"].inputs)));
+
+if (!process.argv.includes("--no-types")) {
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
+}
+
+function notices(inputs) {
+  const packages = inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []);
+  return [".", ...new Set(packages.sort())]
+    .map((folder) => {
+      const { name, version, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, "utf8"));
+      const files = fs.readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+      if (files.length === 0) throw new Error(`${name} has no licence file to ship with the engine.`);
+      const texts = files.sort().map((file) => fs.readFileSync(`${folder}/${file}`, "utf8").trim());
+      return `==== ${name} ${version} (${license}) ====\n\n${texts.join("\n\n")}\n`;
+    })
+    .join("\n");
+}

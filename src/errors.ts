@@ -53,3 +53,8 @@ export function toReleaseError(error: unknown, signal?: AbortSignal): ReleaseErr
   const remedy = "This is a fault in source-release. Report it, with the command that you ran.";
   return new ReleaseError("INTERNAL", message, remedy, options);
 }
+
+/** Wrong arguments. The command exits with status 2 for these. */
+export function usageError(message: string, remedy: string): ReleaseError {
+  return new ReleaseError("USAGE", message, remedy);
+}

@@ -47,7 +47,7 @@ export function runProcess(
       });
     }
     child.stdin.on("error", () => {}).end(input);
-    child.on("error", (error) => reject(errorCode(error) === "ENOENT" ? missing(command) : error));
+    child.on("error", (error) => reject(errorCode(error) === "ENOENT" ? missingCommand(command) : error));
     child.on("exit", () => {
       // A daemon that left the process group may hold the pipes open for ever.
       setTimeout(() => child.stdio.forEach((stream) => stream?.destroy()), 5000).unref();
@@ -75,7 +75,7 @@ export async function readProcess(
   );
 }
 
-function missing(command: string): ReleaseError {
+export function missingCommand(command: string): ReleaseError {
   return new ReleaseError(
     "TOOL_MISSING",
     `The command "${command}" was not found.`,

@@ -32,3 +32,38 @@ export function decodeLoosely(text: string): string {
     return text;
   }
 }
+
+/** Shorter values turn up in ordinary text, where a match would mean nothing. */
+const SHORTEST_SECRET = 8;
+
+/** The credentials that a run has used, so that none is printed or shipped. */
+export class Secrets {
+  readonly values = new Set<string>();
+  private readonly hidden = new Set<string>();
+
+  /** Keeps a value out of logs, though it would do no harm in a file. */
+  hide(value: string): void {
+    this.hidden.add(value);
+  }
+
+  add(...values: string[]): void {
+    for (const value of values) if (value.length >= SHORTEST_SECRET) this.values.add(value);
+  }
+
+  /** Takes the value of an `Authorization` header, in each form that a file might hold it. */
+  addAuthorization(header: string): void {
+    const token = header.slice(header.indexOf(" ") + 1);
+    this.add(token);
+    if (!/^basic /i.test(header)) return;
+    const pair = Buffer.from(token, "base64").toString();
+    const [user = "", ...rest] = pair.split(":");
+    const password = rest.join(":") || user;
+    this.add(pair, password, encodeURIComponent(password), Buffer.from(password).toString("base64"));
+  }
+
+  redact(text: string): string {
+    let result = redactUrls(text);
+    for (const value of [...this.values, ...this.hidden]) result = result.replaceAll(value, REDACTED);
+    return result;
+  }
+}

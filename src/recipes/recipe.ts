@@ -1,4 +1,6 @@
 import type { Download } from "../cache/download.js";
+import type { SourceInfo } from "../cache/source-info.js";
+import type { Lock } from "../gateway/backend.js";
 
 /**
  * What a part does. Every step may throw; the message is shown with the part's name and the step.
@@ -16,6 +18,8 @@ export interface Recipe {
   uninstall?(part: Part): void | Promise<void>;
   /** Runs the project's tests, after every part is installed. */
   test?(part: Part): void | Promise<void>;
+  /** Runs for `install.mjs bootstrap`, to write the command that builds the part by hand. */
+  bootstrap?(part: Part): void | Promise<void>;
 }
 
 /** A recipe's view of its part. */
@@ -27,6 +31,11 @@ export interface Part {
   readonly location: string;
   /** The part's options after substitution. What `prepare` assigns here, other parts can read. */
   readonly options: Record<string, string>;
+  /** The commands' `HOME`. It lasts, and its `.local/bin` comes first on their `PATH`. */
+  readonly home: string;
+  /** A private folder that is removed when the run ends. */
+  readonly temporary: string;
+  readonly release: ReleaseInfo;
   readonly signal: AbortSignal | undefined;
   /** Fetches through the gateway, so that the file ships. */
   readonly download: Download;
@@ -54,7 +63,29 @@ export interface Part {
   creates(...paths: string[]): void;
   /** Runs another recipe, named as in `recipe =`, as a piece of this part. Returns its options. */
   use(recipe: string, options: Record<string, string>): Promise<Record<string, string>>;
+  /** Says, in `prepare`, that the machine must have `tool`. A release records its version. */
+  needs(tool: Tool): void;
+  /** Computes a value when a release is made, and gives that same value when it is installed. */
+  remember(key: string, compute: () => string | Promise<string>): Promise<string>;
   warn(message: string): void;
+}
+
+export interface ReleaseInfo {
+  /** `create` records a release, `install` replays one, and `build` involves none. */
+  readonly mode: "create" | "install" | "build";
+  /** Other platforms to fetch packages for, as `OS-ARCH[-musl]`. Empty except in `create`. */
+  readonly platforms: readonly string[];
+  readonly source: SourceInfo;
+  /** The `section:option=value` arguments. */
+  readonly arguments: readonly string[];
+}
+
+export interface Tool {
+  command: string;
+  /** Arguments that make it print its version. Default: `--version`. */
+  args?: readonly string[];
+  /** If the download `url` works with only some versions of the tool: the start that they share. */
+  tie?(url: string, version: string): string | undefined;
 }
 
 export interface RunOptions {
@@ -62,6 +93,10 @@ export interface RunOptions {
   cwd?: string;
   /** Changes to the gateway's environment; `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
+  /** Folders to put first on `PATH`. */
+  path?: readonly string[];
+  /** What the command installs from, so that the release can say which downloads it fixes. */
+  lock?: Lock;
   /** Returns standard output instead of logging it. */
   capture?: boolean;
 }

@@ -1,0 +1,75 @@
+import { errorMessage, ReleaseError } from "../errors.js";
+import { FORMAT, type Manifest, shippedFiles } from "./manifest.js";
+
+/** Parses a manifest that may be damaged. No file that the result names lies outside its folder. */
+export function parseManifest(text: string): Manifest {
+  let manifest: Manifest;
+  try {
+    manifest = JSON.parse(text) as Manifest;
+    if (manifest.format > FORMAT) {
+      throw new ReleaseError(
+        "FORMAT_NEWER",
+        `The release has format ${manifest.format}; this source-release reads up to format ${FORMAT}.`,
+        "Upgrade source-release. The release's own installer works without it.",
+      );
+    }
+    const problem = findProblem(manifest);
+    if (problem) throw new Error(`its ${problem} is not valid`);
+  } catch (error) {
+    if (error instanceof ReleaseError) throw error;
+    throw damaged(`manifest.json cannot be read: ${errorMessage(error)}.`);
+  }
+  return manifest;
+}
+
+export function damaged(message: string): ReleaseError {
+  return new ReleaseError("RELEASE_DAMAGED", message, "Copy the archive again and unpack it anew.");
+}
+
+function findProblem(manifest: Manifest): string | undefined {
+  const { config, toolchain, downloads, repositories } = manifest;
+  const checks: Record<string, () => boolean> = {
+    format: () => manifest.format === FORMAT,
+    name: () => isFileName(manifest.name),
+    installer: () => isFileName(manifest.installer),
+    epoch: () => Number.isSafeInteger(manifest.epoch),
+    project: () => isTextMap(manifest.project),
+    source: () => isText(manifest.source.kind),
+    config: () => config.arguments.every(isText),
+    parts: () => manifest.parts.every(isTextMap),
+    toolchain: () =>
+      [toolchain.platform, ...toolchain.otherPlatforms].every(isText) &&
+      [toolchain.tools, ...toolchain.ties].every(isTextMap),
+    indexes: () => Object.values(manifest.indexes).every(isTextMap),
+    facts: () => isTextMap(manifest.facts),
+    "list of downloads": () =>
+      downloads.every(
+        ({ url, status, parts }) => isText(url) && Number.isInteger(status) && parts.every(isText),
+      ),
+    "list of repositories": () =>
+      repositories.every(({ url, refs }) => isText(url) && isTextMap(refs)),
+    "list of files": () =>
+      shippedFiles(manifest).every(
+        ({ file, sha256 }) => /^(dist|indexes)\/\w[^/\\]*$/.test(file) && /^[\da-f]{64}$/.test(sha256),
+      ),
+  };
+  return Object.entries(checks).find(([, check]) => {
+    try {
+      return !check();
+    } catch {
+      return true;
+    }
+  })?.[0];
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === "string";
+}
+
+function isTextMap(value: unknown): boolean {
+  return typeof value === "object" && value !== null && Object.values(value).every(isText);
+}
+
+export function isFileName(value: unknown): boolean {
+  return isText(value) && /^[^/\\\p{Cc}]+$/u.test(value) && value !== "." && value !== "..";
+}

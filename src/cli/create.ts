@@ -1,0 +1,75 @@
+import path from "node:path";
+import type { Command } from "commander";
+import type { CreateOptions, Release } from "../release/create.js";
+import type { Proof } from "../release/proof.js";
+import { formatBytes, shellQuote } from "../text.js";
+import { splitArguments, withNetworkFlags, withOutputFlags } from "./flags.js";
+import { perform } from "./perform.js";
+import { type OutputFlags, paint } from "./reporter.js";
+
+type Flags = OutputFlags & Omit<CreateOptions, "source"> & { platform?: string[] };
+
+export const PROOFS: Record<Proof, string> = {
+  isolated: "isolated: it built in an empty network namespace, with an empty home",
+  "gateway-only": "gateway-only: it built from its own downloads, but the network was not cut off",
+  skipped: "skipped: it has not been shown to build offline",
+};
+
+const EXAMPLES = `
+SOURCE is a folder, a Git or Subversion URL, or a tar or zip archive. CONFIG is a file in the
+project; without it, release.cfg is read or the parts are detected. This runs the project's code.
+
+Examples:
+  source-release .
+  source-release git@example.org:team/app.git#v1.2.0 --format tar.xz -o releases
+  source-release . deploy/release.cfg web:build=build:production --test`;
+
+export function addCreate(program: Command): void {
+  const command = program
+    .command("create", { isDefault: true })
+    .description("make a release, and prove that it builds offline")
+    .usage("SOURCE [CONFIG] [section:option=value ...] [options]")
+    .argument("<SOURCE>")
+    .argument("[arguments...]")
+    .option("-n, --name <name>", "the archive is NAME.tgz and its top folder NAME")
+    .option("-o, --output <dir>", "where to write it (default: the current folder)")
+    .option("--ref <ref>", "the branch, tag or commit to check out")
+    .option("--format <format>", "tgz (the default), zip, tar, tar.xz or tar.zst")
+    .option("--platform <os-arch>", "also ship packages for this platform (repeatable)", (value: string, all?: string[]) => [...(all ?? []), value])
+    .option("--test", "record and prove the project's tests too")
+    .option("--no-verify", "skip the proof")
+    .option("--keep-temp", "keep the temporary folder")
+    .addHelpText("after", EXAMPLES)
+    .action(create);
+  withOutputFlags(withNetworkFlags(command));
+}
+
+export function create(source: string, words: string[], flags: Flags): Promise<void> {
+  return perform(flags, async (task) => {
+    const { word: config, assignments } = splitArguments(words);
+    const { createRelease } = await import("../release/create.js");
+    const platforms = flags.platform;
+    const release = await createRelease({ ...flags, ...task, source, config, platforms, arguments: assignments });
+    return { json: release, text: summary(release, platforms), brief: release.archive };
+  });
+}
+
+function summary(release: Release, platforms: string[] = []): string {
+  const relative = path.relative(".", release.archive);
+  const archive = relative.startsWith("..") ? release.archive : relative;
+  const word = (file: string): string => shellQuote(file.startsWith("-") ? `./${file}` : file);
+  const unpack = archive.endsWith(".zip") ? "unzip -q" : "tar xf";
+  const rows = {
+    parts: release.parts.map(({ name, recipe }) => (name === recipe ? name : `${name} (${recipe})`)).join(", ") || "none",
+    downloads: String(release.downloads),
+    sha256: release.sha256,
+    proof: paint(release.proof === "isolated" ? "green" : "yellow", PROOFS[release.proof], process.stdout),
+    ...(platforms.length > 0 && { platforms: `${platforms.join(", ")}: shipped, but only this machine's platform is proved` }),
+  };
+  return [
+    `\n${paint("bold", `Released ${archive}`, process.stdout)} (${formatBytes(release.size)})`,
+    ...Object.entries(rows).map(([label, value]) => `  ${label.padEnd(10)} ${value}`),
+    "\nTo build it, with no network:",
+    `  ${unpack} ${word(archive)} && node ${word(`${release.name}/${release.installer}`)}`,
+  ].join("\n");
+}

@@ -1,0 +1,96 @@
+import fs from "node:fs";
+import path from "node:path";
+import { parseArgs } from "node:util";
+import { shippedFiles } from "../cache/manifest.js";
+import { isAssignment } from "../config/arguments.js";
+import { errorMessage, usageError } from "../errors.js";
+import type { Task } from "../events.js";
+import { checkRelease } from "../install/check.js";
+import { bootstrap, exec, install, test } from "../install/install.js";
+import { counted, didYouMean } from "../text.js";
+import { type Outcome, perform } from "./perform.js";
+
+const FLAGS = {
+  "ignore-toolchain": { type: "boolean" },
+  json: { type: "boolean" },
+  quiet: { type: "boolean", short: "q" },
+  verbose: { type: "boolean", short: "v" },
+  help: { type: "boolean", short: "h" },
+} as const;
+const COMMANDS = ["install", "test", "check", "bootstrap", "exec"];
+
+const help = (script: string): string => `Usage: node ${script} [COMMAND] [section:option=value ...] [options]
+
+Builds this project in place, from the downloads that came with it. It never uses the network.
+
+Commands:
+  install             check the downloads, then build (the default)
+  test                run the project's tests
+  check               only check the downloads
+  bootstrap           write bin/source-release, which runs this installer
+  exec -- COMMAND...  run any command against the downloads
+
+Options:
+  --ignore-toolchain  build even if the downloads are for another platform or tool version
+  --json              print the result or the error as JSON
+  -q, --quiet         print only warnings and errors
+  -v, --verbose       show the build's own output
+  -h, --help          show this help
+
+Examples:
+  node ${script}
+  node ${script} npm:build=false
+  node ${script} exec -- npm ci`;
+
+/** The entry of the engine that ships in a release. `installer` is the script that loaded it. */
+export async function main(installer: string, argv: string[]): Promise<void> {
+  const script = path.basename(installer);
+  let parsed: ReturnType<typeof parse>;
+  try {
+    parsed = parse(argv, script);
+  } catch (error) {
+    return perform({}, () => Promise.reject(error));
+  }
+  const { flags, command, args, rest } = parsed;
+  if (flags.help) return perform({}, async () => ({ text: help(script) }));
+  // The output of tests is their point, and that of `exec` is all that should be seen.
+  const quiet = flags.quiet || (command === "exec" && !flags.verbose);
+  const verbose = flags.verbose || (command === "test" && !quiet);
+  const root = fs.realpathSync(path.dirname(installer));
+
+  await perform({ json: flags.json, quiet, verbose }, async (task: Task): Promise<Outcome> => {
+    const options = { ...task, root, arguments: args, ignoreToolchain: flags["ignore-toolchain"] };
+    if (command === "exec") return { status: await exec(options, rest[0]!, rest.slice(1)) };
+    if (command === "bootstrap") {
+      const file = await bootstrap(options);
+      return { json: { script: file }, text: `Wrote ${file}` };
+    }
+    if (command === "check") {
+      const manifest = await checkRelease(root, task.signal);
+      const files = shippedFiles(manifest).length;
+      return { json: { name: manifest.name, files }, text: `${manifest.name} is intact (${counted(files, "file")} checked).` };
+    }
+    const { name } = await (command === "test" ? test : install)(options);
+    return { json: { name, directory: root }, text: command === "test" ? `Tested ${name}.` : `Built ${name} in ${root}` };
+  });
+}
+
+function parse(argv: string[], script: string) {
+  const remedy = `See node ${script} --help.`;
+  const split = argv.includes("--") ? argv.indexOf("--") : argv.length;
+  let parsed;
+  try {
+    parsed = parseArgs({ args: argv.slice(0, split), options: FLAGS, allowPositionals: true });
+  } catch (error) {
+    throw usageError(errorMessage(error).replace(/\. .*/s, "."), remedy);
+  }
+  const [command = "install", extra] = parsed.positionals.filter((word) => !isAssignment(word));
+  const rest = argv.slice(split + 1);
+  if (!COMMANDS.includes(command)) throw usageError(`There is no command "${command}".`, didYouMean(command, COMMANDS) + remedy);
+  if (command === "exec" && (extra !== undefined || rest.length === 0) && !parsed.values.help) {
+    throw usageError("exec needs -- and then a command.", `Write: node ${script} exec -- COMMAND...`);
+  }
+  const stray = extra ?? (command === "exec" ? undefined : rest[0]);
+  if (stray !== undefined) throw usageError(`"${stray}" is neither an option nor section:option=value.`, remedy);
+  return { flags: parsed.values, command, args: parsed.positionals.filter(isAssignment), rest };
+}

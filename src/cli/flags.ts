@@ -1,0 +1,23 @@
+import type { Command } from "commander";
+import { isAssignment } from "../config/arguments.js";
+import { usageError } from "../errors.js";
+
+export function withOutputFlags(command: Command): Command {
+  return command
+    .option("--json", "print the result as JSON")
+    .option("-q, --quiet", "print no progress")
+    .option("-v, --verbose", "show the build's own output");
+}
+
+export function withNetworkFlags(command: Command): Command {
+  return command
+    .option("--cache <dir>", "the shared cache (default: $XDG_CACHE_HOME/source-release)")
+    .option("--offline", "use the shared cache alone");
+}
+
+/** Tells the `section:option=value` arguments from the one other word that a command may take. */
+export function splitArguments(words: string[]): { word?: string; assignments: string[] } {
+  const [word, extra] = words.filter((text) => !isAssignment(text));
+  if (extra === undefined) return { word, assignments: words.filter(isAssignment) };
+  throw usageError(`"${extra}" is neither an option nor section:option=value.`, "See source-release --help.");
+}

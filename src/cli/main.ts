@@ -1,0 +1,39 @@
+import { Command, CommanderError } from "commander";
+import { usageError } from "../errors.js";
+import { ownVersion } from "../own-files.js";
+import { addCreate } from "./create.js";
+import { perform } from "./perform.js";
+import { addProjectCommands } from "./project.js";
+import { addVerify } from "./verify.js";
+
+const EXAMPLES = `
+With no command, create is meant: source-release SOURCE. See source-release create --help.
+
+Examples:
+  source-release .
+  source-release https://example.org/app.git --ref v1.2.0 -o releases
+  source-release verify app-1.2.0.tgz
+  tar xf app-1.2.0.tgz && node app-1.2.0/install.mjs`;
+
+/** Each command imports its work only when it runs, so that help is quick. */
+export async function main(argv: string[]): Promise<void> {
+  const program = new Command("source-release")
+    .description("Turns a project into one archive that builds with no network, and proves it.")
+    .version(ownVersion())
+    .addHelpText("after", EXAMPLES)
+    .enablePositionalOptions()
+    .configureOutput({ outputError: () => {} })
+    .exitOverride();
+  for (const add of [addCreate, addProjectCommands, addVerify]) add(program);
+  try {
+    if (argv.length === 0) program.help({ error: true });
+    await program.parseAsync(argv, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return;
+    process.exitCode = 2;
+    if (error.code === "commander.help") return;
+    const message = error.message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase());
+    await perform({ json: argv.includes("--json") }, () => Promise.reject(usageError(message, "See source-release --help.")));
+  }
+}

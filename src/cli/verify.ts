@@ -1,0 +1,33 @@
+import type { Command } from "commander";
+import type { VerifyOptions } from "../release/verify.js";
+import { PROOFS } from "./create.js";
+import { withOutputFlags } from "./flags.js";
+import { perform } from "./perform.js";
+import type { OutputFlags } from "./reporter.js";
+
+const HELP = `
+The proof runs the project's code, as you. For an archive that you do not trust, use --no-build.
+
+Examples:
+  source-release verify app-1.2.0.tgz
+  source-release verify app-1.2.0.tgz --no-build`;
+
+export function addVerify(program: Command): void {
+  const command = program
+    .command("verify")
+    .description("check a release's files, then build it offline; this runs the project's code")
+    .argument("<ARCHIVE>")
+    .option("--no-build", "stop after the checks, and run none of the project's code")
+    .option("--keep-temp", "keep the temporary folder")
+    .addHelpText("after", HELP)
+    .action(verify);
+  withOutputFlags(command);
+}
+
+function verify(archive: string, flags: OutputFlags & Omit<VerifyOptions, "archive">): Promise<void> {
+  return perform(flags, async (task) => {
+    const { verifyRelease } = await import("../release/verify.js");
+    const result = await verifyRelease({ ...flags, ...task, archive });
+    return { json: result, text: `${result.name} is intact.\nProof ${PROOFS[result.proof]}.` };
+  });
+}

@@ -1,0 +1,71 @@
+import type { GitRefs, PackageId } from "../cache/manifest.js";
+import type { Stored } from "../cache/shared-cache.js";
+
+/** A request for the whole of a URL. Header names are lower-case. */
+export interface Ask {
+  url: URL;
+  headers: Readonly<Record<string, string>>;
+  /** The part that is running; empty while the configuration is read. */
+  part: string;
+  /** Wins over the `offline` option, though not over the `--offline` flag. */
+  offline?: boolean;
+}
+
+export interface Answer {
+  status: number;
+  headers: Record<string, string>;
+  body?: Stored;
+  /** Headers that reach the client and are never recorded, such as cookies. */
+  transient?: Record<string, string | string[]>;
+  /** It came from a cache, with no body fetched. */
+  cached?: boolean;
+  /** The server was not asked whether the cached body is current. */
+  unconfirmed?: boolean;
+  /** It was shaped for the part that asked, and holds for no other. */
+  scoped?: boolean;
+}
+
+/** Throws a `ReleaseError` where it has no answer; that error fails the part. */
+export type Responder = (ask: Ask) => Promise<Answer>;
+
+/** What a lock file fixes. */
+export interface Lock {
+  /** The lock file, relative to the project. */
+  file: string;
+  packages: PackageId[];
+  /** Other URLs whose digest it holds. */
+  urls?: string[];
+  /** Clients are shown only these commits of a repository, under `ref` if they ask by name. */
+  repositories?: Array<{ url: string; commit: string; ref?: string }>;
+}
+
+export interface GitAsk {
+  url: string;
+  authorization?: string;
+  part: string;
+  lock?: Lock;
+}
+
+export interface GitRemote extends GitRefs {
+  /** A bare repository that holds `wants`. With `tipsOnly`, the client takes no history. */
+  provide(wants: readonly string[], tipsOnly: boolean): Promise<string>;
+}
+
+/** Where the gateway gets its answers: the network when recording, a release when replaying. */
+export interface Backend {
+  /** Loopback ports that count as origins even if nothing listens there. */
+  readonly ports: Iterable<number>;
+  answer: Responder;
+  /** The repository, or the HTTP status with which its server refused. */
+  repository(ask: GitAsk): Promise<GitRemote | 401 | 404>;
+  /** The file to read for a path outside the project, or `undefined` if there is none. */
+  localFile(pathAsWritten: string, part: string): Promise<string | undefined>;
+  /** Notes that something other than the server fixes these downloads. */
+  vouch(lock: Lock): void;
+}
+
+/** The `Accept` header as a part of a key; `undefined` if it takes anything. */
+export function acceptVariant(headers: Ask["headers"]): string | undefined {
+  const accept = headers.accept?.replace(/\s+/g, "").toLowerCase();
+  return accept && accept !== "*/*" ? accept : undefined;
+}

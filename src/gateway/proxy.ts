@@ -1,0 +1,148 @@
+import { randomBytes, timingSafeEqual } from "node:crypto";
+import { once } from "node:events";
+import http from "node:http";
+import net from "node:net";
+import tls from "node:tls";
+import type { Authority } from "./authority.js";
+import { hostOf, LOOPBACK, portOf } from "./loopback.js";
+
+/** What a client needs to use the gateway. */
+export interface ProxyAddress {
+  host: string;
+  port: number;
+  username: string;
+  password: string;
+  /** All of the above, as the value of `http_proxy`. */
+  url: string;
+}
+
+export interface ProxyHandlers {
+  /** Whether `target` is a server that the build started, to be reached directly. */
+  isOwnServer(target: URL): boolean;
+  request(url: URL, request: http.IncomingMessage, response: http.ServerResponse): void;
+  /** Something could not be passed on, or (without a `reason`) `origin` has answered after all. */
+  unreachable(origin: string, reason?: string): void;
+}
+
+/** A CONNECT request with this header gets no reply, so the client need not wait for one. */
+export const NO_REPLY = "x-source-release-no-reply";
+/** How long a client may stay silent before its server is given the chance to speak first. */
+const SILENCE = 1000;
+
+/** An HTTP proxy on loopback that opens TLS tunnels and serves only those who know its password. */
+export async function startProxy(
+  authority: Authority,
+  handlers: ProxyHandlers,
+): Promise<{ address: ProxyAddress; close(): void }> {
+  const [host, username, password] = ["127.0.0.1", "gateway", randomBytes(16).toString("hex")];
+  const expected = Buffer.from(Buffer.from(`${username}:${password}`).toString("base64"));
+  const sockets = new Set<net.Socket>();
+  const tunnels = new WeakMap<net.Socket, string>();
+  const server = http.createServer({ requestTimeout: 0, keepAliveTimeout: 0, maxHeaderSize: 1 << 17 });
+
+  function track<S extends net.Socket>(socket: S): S {
+    if (sockets.has(socket)) return socket;
+    sockets.add(socket);
+    return socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
+  }
+
+  function admitted(request: http.IncomingMessage): boolean {
+    const given = Buffer.from(request.headers["proxy-authorization"]?.split(" ")[1] ?? "");
+    return given.length === expected.length && timingSafeEqual(given, expected);
+  }
+
+  function dial(target: URL): net.Socket {
+    return track(net.connect({ host: hostOf(target), port: portOf(target), allowHalfOpen: true }))
+      .once("connect", () => handlers.unreachable(target.host))
+      .once("error", (error) => handlers.unreachable(target.host, error.message));
+  }
+
+  function join(client: net.Socket, upstream: net.Socket): void {
+    client.pipe(upstream).pipe(client);
+    client.once("close", () => upstream.destroy());
+    upstream.once("error", () => client.destroy());
+  }
+
+  async function openTunnel(socket: net.Socket, target: URL, hostAndPort: string): Promise<void> {
+    const local = LOOPBACK.test(target.hostname);
+    let early: net.Socket | undefined;
+    const timer = setTimeout(() => {
+      if (!local) return;
+      const upstream = (early = dial(target));
+      upstream.once("data", (greeting: Buffer) => {
+        socket.removeAllListeners("data").write(greeting);
+        join(socket, upstream);
+      });
+    }, SILENCE).unref();
+    const first = await new Promise<Buffer>((resolve) => {
+      socket.once("data", (chunk: Buffer) => resolve((socket.pause().unshift(chunk), chunk)));
+    });
+    clearTimeout(timer);
+    early?.destroy();
+    if (first[0] === 0x16) {
+      const secureContext = await authority.contextFor(hostOf(target));
+      const options = { isServer: true, secureContext, ALPNProtocols: ["http/1.1"] };
+      const secure = new tls.TLSSocket(socket, options);
+      tunnels.set(secure, `https://${hostAndPort}`);
+      server.emit("connection", secure);
+    } else if (/^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (\/|http)/.test(first.toString("latin1", 0, 16))) {
+      tunnels.set(socket, `http://${hostAndPort}`);
+      server.emit("connection", socket);
+      socket.resume();
+    } else if (local) {
+      // A database, say. It is no download, and the proof shows whether the build needs it.
+      join(socket, dial(target));
+    } else {
+      handlers.unreachable(hostAndPort, "the client spoke neither HTTP nor HTTPS");
+      socket.destroy();
+    }
+  }
+
+  server.on("connection", track);
+  server.on("connect", (request: http.IncomingMessage, socket: net.Socket, head: Buffer) => {
+    const target = URL.parse(`http://${request.url}`);
+    if (!admitted(request)) return void socket.end(`HTTP/1.1 407 Password Required\r\n${CHALLENGE}`);
+    if (!target) return void socket.end("HTTP/1.1 400 Bad Request\r\n\r\n");
+    if (head.length > 0) socket.unshift(head);
+    const accept = (): void => {
+      if (!request.headers[NO_REPLY]) socket.write("HTTP/1.1 200 OK\r\n\r\n");
+    };
+    if (handlers.isOwnServer(target)) {
+      const upstream = dial(target).once("error", () => socket.destroy());
+      upstream.once("connect", () => (accept(), join(socket, upstream)));
+    } else {
+      accept();
+      openTunnel(socket, target, request.url!).catch(() => socket.destroy());
+    }
+  });
+  server.on("request", (request, response) => {
+    const origin = tunnels.get(request.socket);
+    if (!origin && !admitted(request)) {
+      return void response.writeHead(407, { "proxy-authenticate": REALM, "content-length": 0 }).end();
+    }
+    const url = URL.parse(origin && request.url?.startsWith("/") ? origin + request.url : request.url!);
+    if (!url || !/^https?:$/.test(url.protocol)) return void response.writeHead(400).end();
+    if (!handlers.isOwnServer(url)) return handlers.request(url, request, response);
+    const headers = { ...request.headers };
+    delete headers["proxy-authorization"];
+    const options = { method: request.method, headers, createConnection: () => dial(url) };
+    const forwarded = http.request(url.href.replace(/^https/, "http"), options, (reply) => {
+      reply.on("error", () => response.destroy());
+      reply.pipe(response.writeHead(reply.statusCode!, reply.rawHeaders));
+    });
+    request.pipe(forwarded.on("error", () => response.destroy()));
+  });
+
+  await once(server.listen(0, host), "listening");
+  const { port } = server.address() as net.AddressInfo;
+  return {
+    address: { host, port, username, password, url: `http://${username}:${password}@${host}:${port}` },
+    close() {
+      server.close();
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+}
+
+const REALM = 'Basic realm="source-release"';
+const CHALLENGE = `Proxy-Authenticate: ${REALM}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n`;

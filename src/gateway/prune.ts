@@ -1,0 +1,38 @@
+import fs from "node:fs";
+import { packageKey } from "../cache/manifest.js";
+import type { SharedCache } from "../cache/shared-cache.js";
+import type { IndexFormat, Page, Shipped } from "../indexes/format.js";
+import type { Recording } from "./recorder.js";
+
+/** Replaces the recording's index pages with ones that list only what ships. */
+export async function pruneIndexes(
+  recording: Recording,
+  options: { formats: readonly IndexFormat[]; source: string; cache: SharedCache },
+): Promise<Recording> {
+  const downloads = recording.downloads.map((download) => ({ ...download }));
+  const files = downloads.filter(({ body, index }) => body && !index);
+  const packages = new Set(files.flatMap((file) => (file.package ? [packageKey(file.package)] : [])));
+  const shipped: Shipped = {
+    source: options.source,
+    urls: new Set(files.map(({ url }) => url)),
+    has: (id) => packages.has(packageKey(id)),
+  };
+  for (const format of options.formats) {
+    const entries = downloads.filter(({ index }) => index === format.type);
+    if (entries.length === 0) continue;
+    const pages = entries.map(
+      ({ url, headers, body }): Page => ({
+        url: new URL(url),
+        contentType: headers?.["content-type"] ?? "",
+        read: () => fs.readFileSync(body!.file),
+      }),
+    );
+    const pruned = await format.prune(pages, shipped);
+    for (const [position, entry] of entries.entries()) {
+      const content = pruned[position];
+      if (content === undefined) entry.index = undefined;
+      else entry.body = await options.cache.add([Buffer.from(content)]);
+    }
+  }
+  return { ...recording, downloads };
+}

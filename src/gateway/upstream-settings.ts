@@ -1,0 +1,116 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import tls from "node:tls";
+import { decodeLoosely } from "../secrets.js";
+
+/** The user's way to the network. None of it ships. */
+export interface UpstreamSettings {
+  mirrors: readonly Mirror[];
+  credentials: readonly Credential[];
+  /** Certificates to trust beside the system's, as PEM text. */
+  authorities: readonly string[];
+  /** From a client's settings; the usual variables apply where there is none. */
+  proxy?: { httpProxy?: string; httpsProxy?: string; noProxy?: string };
+  /** Milliseconds that a server may stay silent. */
+  timeout: number;
+  retries: number;
+  /** Ask no server, and use the shared cache alone. */
+  offline: boolean;
+}
+
+export interface Mirror {
+  prefix: string;
+  replacement: string;
+}
+
+/** Headers for the URLs under `prefix`. A prefix that starts with `//` fits either scheme. */
+export interface Credential {
+  prefix: string;
+  headers: Record<string, string>;
+}
+
+export const DEFAULT_UPSTREAM: UpstreamSettings = {
+  mirrors: [],
+  credentials: [],
+  authorities: [],
+  timeout: 60_000,
+  retries: 4,
+  offline: false,
+};
+
+/** Where to fetch `url` from. The longest prefix wins. */
+export function mirrored(url: string, mirrors: readonly Mirror[]): string {
+  const mirror = longest(mirrors.filter(({ prefix }) => url.startsWith(prefix)));
+  return mirror ? mirror.replacement + url.slice(mirror.prefix.length) : url;
+}
+
+export function credentialFor(url: URL, credentials: readonly Credential[]): Credential | undefined {
+  const fits = ({ prefix }: Credential): boolean => {
+    const base = URL.parse(prefix.startsWith("//") ? url.protocol + prefix : prefix);
+    return base?.origin === url.origin && `${url.pathname}/`.startsWith(base.pathname.replace(/\/?$/, "/"));
+  };
+  return longest(credentials.filter(fits));
+}
+
+export function basicAuthorization(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
+}
+
+/** Splits a URL that may hold `user:password@` into a public URL and a credential for its origin. */
+export function splitCredential(text: string): { url: string; credentials: Credential[] } {
+  const url = URL.parse(text);
+  if (!url || (!url.username && !url.password)) return { url: text, credentials: [] };
+  const authorization = basicAuthorization(decodeLoosely(url.username), decodeLoosely(url.password));
+  url.username = url.password = "";
+  return { url: url.href, credentials: [{ prefix: url.origin, headers: { authorization } }] };
+}
+
+/** `Authorization` values by host, from the user's `.netrc`. Its `default` entry goes to nobody. */
+export function readNetrc(): Map<string, string> {
+  const text = readIfPresent(process.env.NETRC ?? path.join(os.homedir(), ".netrc"));
+  const words = [...text.replace(/^\s*#.*$/gm, "").matchAll(/"((?:\\.|[^"\\])*)"|\S+/g)].map(
+    ([word, quoted]) => quoted?.replace(/\\(.)/g, "$1") ?? word,
+  );
+  const entries: Array<Record<string, string | undefined>> = [];
+  for (let index = 0; index < words.length; index++) {
+    const word = words[index]!;
+    if (word === "machine" || word === "default") entries.push({});
+    const entry = entries.at(-1);
+    if (entry && /^(machine|login|password|account)$/.test(word)) entry[word] = words[++index];
+  }
+  const logins = entries.reverse().flatMap(({ machine, login = "", password }) =>
+    machine && password ? [[machine.toLowerCase(), basicAuthorization(login, password)] as const] : [],
+  );
+  return new Map(logins);
+}
+
+const AUTHORITY_VARIABLES = [
+  "NODE_EXTRA_CA_CERTS",
+  "SSL_CERT_FILE",
+  "CURL_CA_BUNDLE",
+  "REQUESTS_CA_BUNDLE",
+  "GIT_SSL_CAINFO",
+];
+const SYSTEM_BUNDLES = ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt"];
+
+/** Trusts what Node, the system and any of the user's clients trust. */
+export function trustContext(extra: readonly string[]): tls.SecureContext {
+  const files = new Set([...AUTHORITY_VARIABLES.map((name) => process.env[name]), ...SYSTEM_BUNDLES]);
+  const texts = [...tls.rootCertificates, ...[...files].map(readIfPresent), ...extra];
+  const blocks = texts.flatMap((text) => text.match(/-+BEGIN CERTIFICATE-+[^-]+-+END CERTIFICATE-+/g) ?? []);
+  const distinct = new Map(blocks.map((block) => [block.replace(/\s/g, ""), block]));
+  return tls.createSecureContext({ ca: [...distinct.values()] });
+}
+
+export function readIfPresent(file: string | undefined): string {
+  try {
+    return file ? fs.readFileSync(file, "utf8") : "";
+  } catch {
+    return "";
+  }
+}
+
+function longest<T extends { prefix: string }>(candidates: T[]): T | undefined {
+  return candidates.sort((a, b) => b.prefix.length - a.prefix.length)[0];
+}

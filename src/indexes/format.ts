@@ -1,0 +1,34 @@
+import type { PackageId } from "../cache/manifest.js";
+
+/** A kind of package index. It is known by its requests and its content, never by its host. */
+export interface IndexFormat {
+  /** The package-URL type of its packages. */
+  type: string;
+  /**
+   * The package that `url` holds, if it is a package file. Such a file never changes, so the
+   * shared cache serves it without asking the server.
+   */
+  identify(url: URL): PackageId | undefined;
+  /** Whether this request is a resolver asking which versions exist. Header names are lower-case. */
+  isPage(url: URL, headers: Readonly<Record<string, string>>): boolean;
+  /**
+   * Cuts each page down to what ships, in a form that later publications do not change. Returns
+   * one body for each page, or `undefined` for one that is not in this format and ships whole.
+   */
+  prune(pages: readonly Page[], shipped: Shipped): Promise<Array<string | Buffer | undefined>>;
+}
+
+export interface Page {
+  url: URL;
+  contentType: string;
+  /** Pages can be large, so read one at a time. */
+  read(): Buffer;
+}
+
+export interface Shipped {
+  /** The pristine source. */
+  source: string;
+  /** The URL of every file that ships. */
+  urls: ReadonlySet<string>;
+  has(id: PackageId): boolean;
+}

@@ -1,0 +1,112 @@
+import { spawn } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import type { ConfigOrigin, Manifest } from "../cache/manifest.js";
+import { errorCode } from "../errors.js";
+import type { Task } from "../events.js";
+import { replayBackend } from "../gateway/replay.js";
+import { withLog } from "../log.js";
+import { DISTRIBUTIONS } from "../paths.js";
+import { missingCommand, supervise } from "../processes.js";
+import { Build } from "../run/build.js";
+import { Session } from "../run/session.js";
+import { compareToolchain } from "../run/toolchain.js";
+import { Secrets } from "../secrets.js";
+import { withTemporary } from "../temporary.js";
+import { shellQuote } from "../text.js";
+import { checkRelease } from "./check.js";
+
+export interface InstallOptions extends Task {
+  /** The unpacked release, with no link in its path. */
+  root: string;
+  /** `section:option=value`, laid over those that the release keeps. */
+  arguments: readonly string[];
+  ignoreToolchain?: boolean;
+}
+
+/** Builds the release in place. */
+export function install(options: InstallOptions): Promise<Manifest> {
+  return withBuild(options, (build) => build.install());
+}
+
+/** Runs the project's tests, after installing any part that is not installed. */
+export function test(options: InstallOptions): Promise<Manifest> {
+  return withBuild(options, async (build) => {
+    await build.install({ update: false });
+    await build.test();
+  });
+}
+
+/** Writes a script that runs the shipped engine, and returns its path. */
+export function bootstrap(options: InstallOptions): Promise<string> {
+  return withSession(options, async (session, manifest, origin) => {
+    const config = await Build.loadConfig(session, origin);
+    const bin = config.get("release", "bin-directory")!;
+    const script = path.join(bin, "source-release");
+    const installer = shellQuote(path.relative(bin, path.join(options.root, manifest.installer)));
+    fs.mkdirSync(bin, { recursive: true });
+    const text = `#!/bin/sh\nexec node -- "$(dirname -- "$(readlink -f -- "$0")")"/${installer} "$@"\n`;
+    fs.writeFileSync(script, text, { mode: 0o755 });
+    const build = await Build.prepare(session, config, origin);
+    for (const planned of build.parts) {
+      if (planned.recipe.bootstrap) await build.step(planned, "install", () => planned.recipe.bootstrap?.(planned.part));
+    }
+    return script;
+  });
+}
+
+/** Runs any command against the download cache, on this terminal. Returns its exit status. */
+export function exec(options: InstallOptions, command: string, args: readonly string[]): Promise<number> {
+  return withSession(options, async (session, _, origin) => {
+    await Build.loadConfig(session, origin);
+    const child = spawn(command, args, { env: await session.environment(), stdio: "inherit" });
+    options.signal?.addEventListener("abort", supervise(child, false));
+    const status = await new Promise<number>((resolve, reject) => {
+      child.on("error", (error) => reject(errorCode(error) === "ENOENT" ? missingCommand(command) : error));
+      child.on("exit", (code, signal) => resolve(code ?? 128 + os.constants.signals[signal!]));
+    });
+    options.signal?.throwIfAborted();
+    await session.gateway.settle();
+    return status;
+  });
+}
+
+function withBuild(options: InstallOptions, work: (build: Build) => Promise<void>): Promise<Manifest> {
+  return withSession(options, async (session, manifest, origin) => {
+    const build = await Build.prepare(session, await Build.loadConfig(session, origin), origin);
+    compareToolchain(manifest.toolchain, build.versions, options);
+    options.onEvent?.({ type: "stage", stage: "run" });
+    await work(build);
+    return manifest;
+  });
+}
+
+function withSession<T>(
+  given: InstallOptions,
+  work: (session: Session, manifest: Manifest, origin: ConfigOrigin) => Promise<T>,
+): Promise<T> {
+  return withLog(given, (options) =>
+    withTemporary(options, async (temporary) => {
+      options.onEvent?.({ type: "stage", stage: "check" });
+      const manifest = await checkRelease(options.root, options.signal);
+      const { source, indexes, facts, epoch, config } = manifest;
+      const origin = { ...config, arguments: [...config.arguments, ...options.arguments] };
+      const session = new Session({
+        ...options,
+        temporary,
+        backend: replayBackend(manifest, path.join(options.root, DISTRIBUTIONS), temporary),
+        release: { mode: "install", platforms: [], source, arguments: origin.arguments },
+        indexes,
+        facts: { ...facts },
+        secrets: new Secrets(),
+        epoch,
+      });
+      try {
+        return await work(session, manifest, origin);
+      } finally {
+        session.close();
+      }
+    }),
+  );
+}

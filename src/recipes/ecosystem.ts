@@ -1,0 +1,64 @@
+import type { Project } from "../cache/manifest.js";
+import type { Task } from "../events.js";
+import type { Listening } from "../gateway/gateway.js";
+import type { Credential, UpstreamSettings } from "../gateway/upstream-settings.js";
+import type { IndexFormat } from "../indexes/format.js";
+import type { Recipe, ReleaseInfo } from "./recipe.js";
+
+/** All that source-release knows about one language's packages. */
+export interface Ecosystem {
+  recipes: Record<string, Recipe>;
+  index?: IndexFormat;
+  /** Every build gets every client's settings, since any script may run any client. */
+  clients?: Client[];
+  /** The parts that the files at `root` call for. `earlier` is what other ecosystems found. */
+  detect(root: string, earlier: readonly DetectedPart[]): DetectedPart[] | Promise<DetectedPart[]>;
+  /** The part that runs CONFIG, if that file is written for one of this ecosystem's own tools. */
+  adopt?(config: { file: string; text: string }): DetectedPart | undefined;
+  /** What the project at `root` says of itself, read without running its code. */
+  describe?(root: string, source: ReleaseInfo["source"]): Project | undefined | Promise<Project | undefined>;
+}
+
+export interface DetectedPart {
+  name: string;
+  /** One line on why, which `init` writes as a comment. */
+  reason: string;
+  options: { recipe: string } & Record<string, string>;
+  /** The project is configured for another tool, which takes the `section:option=value` arguments. */
+  takesArguments?: boolean;
+}
+
+/**
+ * A package manager's settings. A build sees none of the user's own: it gets their indexes, which
+ * a release records, and the gateway adds their credentials on the way out.
+ */
+export interface Client {
+  name: string;
+  /** Inherited variables that a build must not see. */
+  variables: RegExp;
+  /** Reads the user's settings. It must be quick, and give nothing where the client is absent. */
+  probe(root: string, task: Task & { temporary: string }): Promise<UserSettings | undefined>;
+  /** Writes the client's files, and returns its variables. It starts no process. */
+  configure(context: ClientContext): Record<string, string> | Promise<Record<string, string>>;
+}
+
+export interface UserSettings {
+  /** Public settings by name. A release drops each URL under which its build fetched nothing. */
+  indexes: Record<string, string>;
+  credentials?: Credential[];
+  /** Certificates to trust, as PEM text. */
+  authorities?: string[];
+  proxy?: UpstreamSettings["proxy"];
+}
+
+export interface ClientContext {
+  /** What `probe` found, or what the release recorded of it. */
+  indexes: Readonly<Record<string, string>>;
+  gateway: Listening;
+  authorityFile: string;
+  /** Private and empty at the start of each run: the place for settings and download caches. */
+  folder: string;
+  /** The build's `HOME`, which lasts, and so must hold nothing about the gateway. */
+  home: string;
+  release: ReleaseInfo;
+}

@@ -1,0 +1,118 @@
+import fs from "node:fs";
+import path from "node:path";
+import { type ArchiveFormat, requireCompressor, writeArchive } from "../bundle/archive.js";
+import { layOut } from "../bundle/distributions.js";
+import { releaseFiles } from "../bundle/installer.js";
+import { checkout } from "../checkout/checkout.js";
+import { copyTree } from "../checkout/copy-tree.js";
+import type { Stage } from "../events.js";
+import { Gateway } from "../gateway/gateway.js";
+import { pruneIndexes } from "../gateway/prune.js";
+import { withLog } from "../log.js";
+import { removeTree, writeAtomically } from "../paths.js";
+import { indexFormats } from "../recipes/table.js";
+import { gatewayTransport } from "../run/downloads.js";
+import { runLiveBuild } from "../run/live-build.js";
+import { Network, type NetworkOptions } from "../run/network.js";
+import { withTemporary } from "../temporary.js";
+import { describeRelease } from "./describe.js";
+import { checkCreateOptions, configLocation, releaseEpoch } from "./options.js";
+import { type Proof, prove } from "./proof.js";
+import { refuseSecrets } from "./secret-scan.js";
+
+export interface CreateOptions extends NetworkOptions {
+  /** A folder, a Git or Subversion URL, or an archive. */
+  source: string;
+  /** The configuration file, relative to the project. Default: `release.cfg`, or detection. */
+  config?: string;
+  /** `section:option=value` arguments. They are kept for the install. */
+  arguments?: readonly string[];
+  name?: string;
+  /** The folder to write to. Default: the current one. */
+  output?: string;
+  ref?: string;
+  format?: ArchiveFormat;
+  /** Other platforms to ship packages for, as `OS-ARCH[-musl]`. */
+  platforms?: readonly string[];
+  /** Record and prove the project's tests too. */
+  test?: boolean;
+  /** `false` skips the proof. */
+  verify?: boolean;
+  keepTemp?: boolean;
+}
+
+export interface Release {
+  /** The archive's absolute path. */
+  archive: string;
+  name: string;
+  version: string | null;
+  sha256: string;
+  size: number;
+  /** How many downloads it holds, index pages aside. */
+  downloads: number;
+  proof: Proof;
+  /** The name of the install script. */
+  installer: string;
+  parts: Array<{ name: string; recipe: string }>;
+}
+
+/** Checks a project out, records its build, bundles it and proves that the archive builds offline. */
+export function createRelease(given: CreateOptions): Promise<Release> {
+  return withLog(given, (options) =>
+    withTemporary(options, async (temporary) => {
+      checkCreateOptions(options);
+      requireCompressor(options.format ?? "tgz");
+      const network = new Network({ ...options, temporary });
+      return runPipeline(options, network, temporary).finally(() => network.close());
+    }),
+  );
+}
+
+async function runPipeline(options: CreateOptions, network: Network, temporary: string): Promise<Release> {
+  const { signal, format = "tgz", platforms = [], test = false } = options;
+  const stage = (stage: Stage): void => options.onEvent?.({ type: "stage", stage });
+  const output = path.resolve(options.output ?? ".");
+  const pristine = path.join(temporary, "source");
+
+  stage("checkout");
+  const transport = gatewayTransport(new Gateway(network.recorder(temporary), options));
+  const source = await checkout(options.source, pristine, { ...options, temporary, transport, cache: network.cache.directory });
+  const epoch = releaseEpoch(source.info);
+
+  stage("run");
+  const work = path.join(temporary, "work", "project");
+  await copyTree(pristine, work, { mtime: epoch, signal });
+  const built = await runLiveBuild({
+    ...options,
+    root: work,
+    base: source.folder ?? work,
+    config: configLocation(options.config, pristine, source.folder),
+    release: { mode: "create", platforms, source: source.info, arguments: options.arguments ?? [] },
+    temporary,
+    network,
+    epoch,
+  });
+
+  stage("bundle");
+  const { cache, secrets } = network;
+  const recording = await pruneIndexes(await built.recorder.finish(), { formats: indexFormats, source: pristine, cache });
+  const distributions = layOut(recording);
+  const manifest = await describeRelease({ options, source, pristine, epoch, built, distributions, indexes: network.indexes });
+  const additions = releaseFiles(manifest, distributions);
+  await refuseSecrets(secrets, pristine, additions);
+  // The proof must find nothing that this build made.
+  fs.renameSync(work, `${work}-built`);
+
+  const { name, installer, parts } = manifest;
+  const archive = path.join(output, `${name}.${format}`);
+  fs.mkdirSync(output, { recursive: true });
+  return writeAtomically(archive, async (file) => {
+    const [{ sha256, size }] = await Promise.all([
+      writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
+      options.keepTemp || removeTree(`${work}-built`),
+    ]);
+    const proof = options.verify === false ? "skipped" : await prove(file, { ...options, temporary, test });
+    const downloads = [...distributions.files.keys()].filter((file) => file.startsWith("dist/")).length;
+    return { archive, name, version: manifest.project.version ?? null, sha256, size, downloads, proof, installer, parts };
+  });
+}

@@ -1,0 +1,79 @@
+import type { Distributions } from "../bundle/distributions.js";
+import { installerName } from "../bundle/installer.js";
+import { FORMAT, type Manifest, type Project } from "../cache/manifest.js";
+import type { Checkout } from "../checkout/checkout.js";
+import { parseAssignment } from "../config/arguments.js";
+import { note } from "../events.js";
+import { ownVersion } from "../own-files.js";
+import { describeProject } from "../run/detect.js";
+import type { LiveBuild } from "../run/live-build.js";
+import { describeToolchain } from "../run/toolchain.js";
+import { redactUrls } from "../secrets.js";
+import type { CreateOptions } from "./create.js";
+
+interface Findings {
+  options: CreateOptions;
+  source: Checkout;
+  pristine: string;
+  epoch: number;
+  built: LiveBuild;
+  distributions: Distributions;
+  indexes: Manifest["indexes"];
+}
+
+/** Options of `[release]` that only say how this machine reaches the network. */
+const NETWORK_OPTIONS = ["offline", "install-from-cache", "timeout", "retries"];
+
+/** The manifest. Nothing in it depends on when, where or by whom the release was made. */
+export async function describeRelease(findings: Findings): Promise<Manifest> {
+  const { options, source, pristine, epoch, built, distributions } = findings;
+  const { build, origin } = built;
+  const { downloads, repositories } = distributions;
+  const project = await describeProject(pristine, source.info);
+  for (const field of ["name", "version"] as const) project[field] = build.config.get("release", field) || project[field];
+
+  const installer = installerName(pristine);
+  if (installer !== "install.mjs") note(options, `The project has its own install.mjs, so the installer is ${installer}.`);
+  const files = downloads.filter(({ file, index }) => file && !index).map(({ url }) => url);
+  return {
+    format: FORMAT,
+    generator: ownVersion(),
+    name: options.name ?? releaseName(project, source.lastSegment),
+    project,
+    installer,
+    epoch,
+    source: source.info,
+    config: { ...origin, file: origin.file && redactUrls(origin.file), arguments: origin.arguments.filter(isKept).map(redactUrls) },
+    parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: redactUrls(spec) })),
+    tested: options.test ?? false,
+    toolchain: describeToolchain(build.tools.values(), build.versions, files, [...new Set(options.platforms)]),
+    indexes: usedIndexes(findings.indexes, [...downloads, ...repositories].map(({ url }) => url)),
+    facts: Object.fromEntries(Object.entries(build.session.options.facts).sort()),
+    downloads,
+    repositories,
+  };
+}
+
+/** `PROJECT-VERSION`, or else the last segment of SOURCE, made safe as a file name. */
+export function releaseName({ name, version }: Project, lastSegment: string): string {
+  const wanted = version ? `${name ?? lastSegment}-${version}`.replace(/^@/, "") : lastSegment;
+  const characters = [...wanted.replace(/[/\\\p{Cc}]+/gu, "-").replace(/^[.-]+/, "")].slice(0, 200);
+  while (Buffer.byteLength(characters.join("")) > 200) characters.pop();
+  return characters.join("") || "release";
+}
+
+function isKept(argument: string): boolean {
+  const { section, option } = parseAssignment(argument);
+  return section !== "mirrors" && !(section === "release" && NETWORK_OPTIONS.includes(option));
+}
+
+function usedIndexes(indexes: Manifest["indexes"], urls: string[]): Manifest["indexes"] {
+  const used = (value: string): boolean => {
+    const prefix = URL.parse(value.replace(/^\w+\+(?=http)/, ""))?.href;
+    return prefix === undefined || urls.some((url) => url.startsWith(prefix.replace(/\/$/, "")));
+  };
+  const kept = Object.entries(indexes).map(
+    ([client, settings]) => [client, Object.entries(settings).filter(([, value]) => used(value)).sort()] as const,
+  );
+  return Object.fromEntries(kept.filter(([, settings]) => settings.length > 0).map(([client, settings]) => [client, Object.fromEntries(settings)]));
+}

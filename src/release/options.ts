@@ -1,0 +1,64 @@
+import fs from "node:fs";
+import path from "node:path";
+import { ARCHIVE_FORMATS } from "../bundle/archive.js";
+import { isFileName } from "../cache/read-manifest.js";
+import type { SourceInfo } from "../cache/source-info.js";
+import { parseAssignment } from "../config/arguments.js";
+import { ReleaseError, usageError } from "../errors.js";
+import { isInside } from "../paths.js";
+import { parsePlatform } from "../platform.js";
+import type { CreateOptions } from "./create.js";
+
+/** For a source with no date of its own: 2000-01-01, since wheels and zip refuse dates before 1980. */
+const DEFAULT_EPOCH = 946_684_800;
+/** Leaves room for `.tar.zst.sha256` in a file name of 255 bytes. */
+const LONGEST_NAME = 240;
+
+/** Refuses what would otherwise fail only after the whole build. */
+export function checkCreateOptions(options: CreateOptions): void {
+  const { source, name, format, platforms = [] } = options;
+  if (typeof source !== "string" || !source) throw usageError("No source was given.", "Name a folder or a URL.");
+  if (name !== undefined && (!isFileName(name) || Buffer.byteLength(name) > LONGEST_NAME)) {
+    throw usageError(`"${name}" cannot name an archive.`, `Give a file name with no slash, of at most ${LONGEST_NAME} bytes.`);
+  }
+  if (format !== undefined && !ARCHIVE_FORMATS.includes(format)) {
+    throw usageError(`"${format}" is not an archive format.`, `Choose one of: ${ARCHIVE_FORMATS.join(", ")}.`);
+  }
+  const unknown = platforms.find((platform) => !parsePlatform(platform));
+  if (unknown !== undefined) {
+    throw usageError(`"${unknown}" is not a platform.`, "Write OS-ARCH[-musl], such as linux-arm64, linux-x64-musl, darwin-arm64 or win32-x64.");
+  }
+  options.arguments?.forEach(parseAssignment);
+  releaseEpoch({ kind: "folder" });
+  checkOutput(path.resolve(options.output ?? "."));
+}
+
+/** The time of every file in the release. */
+export function releaseEpoch(source: SourceInfo): number {
+  const text = process.env.SOURCE_DATE_EPOCH;
+  if (!text) return source.time ?? DEFAULT_EPOCH;
+  if (/^\d{1,10}$/.test(text)) return Number(text);
+  throw usageError(`SOURCE_DATE_EPOCH is "${text}".`, "Set it to a count of seconds since 1970, or unset it.");
+}
+
+/** CONFIG is a path in the project; failing that, it is taken as the shell would take it. */
+export function configLocation(config: string | undefined, root: string, folder: string | undefined): string | undefined {
+  if (config === undefined || config.includes("://")) return config;
+  const inProject = path.resolve(root, config);
+  if (isInside(root, inProject) && fs.existsSync(inProject)) return path.relative(root, inProject);
+  const typed = path.resolve(config);
+  if (!fs.existsSync(typed)) return config;
+  return folder ? path.relative(fs.realpathSync(folder), fs.realpathSync(typed)) : typed;
+}
+
+export function checkOutput(output: string): void {
+  let existing = output;
+  while (!fs.existsSync(existing)) existing = path.dirname(existing);
+  try {
+    fs.accessSync(existing, fs.constants.W_OK | fs.constants.X_OK);
+    if (fs.statSync(existing).isDirectory()) return;
+  } catch {
+    // Reported below.
+  }
+  throw new ReleaseError("OUTPUT_UNWRITABLE", `${existing} is not a folder that this user may write to.`, "Choose another with --output.");
+}

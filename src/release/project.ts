@@ -1,0 +1,74 @@
+import fs from "node:fs";
+import path from "node:path";
+import { errorCode, ReleaseError, toReleaseError } from "../errors.js";
+import type { Task } from "../events.js";
+import { withLog } from "../log.js";
+import { DEFAULT_CONFIG } from "../run/configuration.js";
+import { detectedText, detectParts } from "../run/detect.js";
+import { runLiveBuild } from "../run/live-build.js";
+import { Network, type NetworkOptions } from "../run/network.js";
+import { withTemporary } from "../temporary.js";
+import { configLocation } from "./options.js";
+
+export interface BuildOptions extends NetworkOptions {
+  /** Default: the current folder. */
+  directory?: string;
+  /** The configuration file, relative to the project. Default: `release.cfg`, or detection. */
+  config?: string;
+  /** `section:option=value` arguments. */
+  arguments?: readonly string[];
+  /** Run the project's tests afterwards. */
+  test?: boolean;
+}
+
+export interface Built {
+  directory: string;
+  parts: Array<{ name: string; recipe: string }>;
+}
+
+/** Runs a project's parts in its own folder, as the installer would, but with the network. */
+export function buildProject(given: BuildOptions = {}): Promise<Built> {
+  return withLog(given, (options) =>
+    withTemporary(options, async (temporary) => {
+      const root = projectFolder(options.directory);
+      const network = new Network({ ...options, temporary });
+      options.onEvent?.({ type: "stage", stage: "run" });
+      const { build } = await runLiveBuild({
+        ...options,
+        root,
+        base: root,
+        config: configLocation(options.config, root, root),
+        release: { mode: "build", platforms: [], source: { kind: "folder" }, arguments: options.arguments ?? [] },
+        temporary,
+        network,
+      }).finally(() => network.close());
+      return { directory: root, parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: spec })) };
+    }),
+  );
+}
+
+const EXAMPLE = {
+  name: "build",
+  reason: "Nothing was detected. Put the project's build command here.",
+  options: { recipe: "command", command: "make" },
+};
+
+/** Writes the detected parts as `release.cfg`, and returns its path. It never overwrites. */
+export async function initProject(options: Task & { directory?: string } = {}): Promise<string> {
+  try {
+    const root = projectFolder(options.directory);
+    const file = path.join(root, DEFAULT_CONFIG);
+    const parts = await detectParts(root);
+    options.signal?.throwIfAborted();
+    fs.writeFileSync(file, detectedText(parts.length > 0 ? parts : [EXAMPLE]), { flag: "wx" });
+    return file;
+  } catch (error) {
+    if (errorCode(error) !== "EEXIST") throw toReleaseError(error, options.signal);
+    throw new ReleaseError("CONFIG_EXISTS", `The project has a ${DEFAULT_CONFIG} already.`, "Edit it, or move it away first.");
+  }
+}
+
+function projectFolder(directory = "."): string {
+  if (fs.statSync(directory, { throwIfNoEntry: false })?.isDirectory()) return fs.realpathSync(directory);
+  throw new ReleaseError("SOURCE_NOT_FOUND", `There is no folder ${directory}.`, "Name the project's folder.");
+}

@@ -1,0 +1,135 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { ConfigOrigin } from "../cache/manifest.js";
+import { parseAssignment } from "../config/arguments.js";
+import type { Config } from "../config/config.js";
+import { words } from "../config/values.js";
+import { errorMessage, ReleaseError } from "../errors.js";
+import { type Step, warn } from "../events.js";
+import { isInside } from "../paths.js";
+import type { Tool } from "../recipes/recipe.js";
+import { didYouMean } from "../text.js";
+import { loadProjectConfig, ownArguments } from "./configuration.js";
+import { readOutside, sessionDownload } from "./downloads.js";
+import { loadRecipe } from "./load-recipe.js";
+import { createPart, type Workshop } from "./part.js";
+import { type PlannedPart, planParts } from "./plan.js";
+import type { Session } from "./session.js";
+import { type InstalledPart, InstalledState } from "./state.js";
+import { inStep } from "./step.js";
+import { NODE, readToolVersions } from "./toolchain.js";
+
+/** A project's parts, prepared and ready to run. Making a release and installing one both use it. */
+export class Build implements Workshop {
+  readonly download;
+  readonly tools = new Map<string, Tool>([[NODE.command, NODE]]);
+  parts: readonly PlannedPart[] = [];
+  versions: Record<string, string> = {};
+  private readonly state: InstalledState;
+
+  private constructor(
+    readonly session: Session,
+    readonly config: Config,
+  ) {
+    this.download = sessionDownload(session, config);
+    this.state = new InstalledState(session.options.root);
+  }
+
+  static async loadConfig(session: Session, origin: ConfigOrigin): Promise<Config> {
+    const { gateway, options } = session;
+    const userDefaults = options.release.mode === "build";
+    const outside = (location: string): Promise<Buffer | undefined> => readOutside(gateway, location);
+    const config = await loadProjectConfig({ root: options.root, origin, outside, userDefaults });
+    gateway.skipped = words(config.get("release", "skip-urls") ?? "");
+    return config;
+  }
+
+  /** Checks the whole configuration and the toolchain. Nothing is built yet. */
+  static async prepare(session: Session, config: Config, origin: ConfigOrigin): Promise<Build> {
+    const build = new Build(session, config);
+    build.parts = await planParts(build);
+    build.warnOfUnusedArguments(ownArguments(origin));
+    build.versions = await readToolVersions(build.tools.values(), session.options.root, session.options);
+    return build;
+  }
+
+  /** Uninstalls what was changed or dropped, then installs or (unless `update` is off) updates. */
+  async install({ update = true } = {}): Promise<void> {
+    this.session.makeHome();
+    for (const installed of this.state.parts.toReversed()) {
+      const planned = this.parts.find(({ part }) => part.name === installed.name);
+      if (planned?.signature !== installed.signature) await this.uninstall(installed);
+    }
+    for (const planned of this.parts) {
+      const installed = this.state.find(planned.part.name);
+      if (!installed || update) await this.run(planned, installed);
+    }
+  }
+
+  async test(): Promise<void> {
+    for (const planned of this.parts) {
+      if (planned.recipe.test) await this.step(planned, "test", () => planned.recipe.test?.(planned.part));
+    }
+  }
+
+  claim(name: string, file: string): void {
+    const { root } = this.session.options;
+    if (file === root || !isInside(root, file)) {
+      throw new ReleaseError("OUTSIDE_PROJECT", `${file} does not lie inside the project.`, "Give a path inside it.");
+    }
+    const installed = this.state.find(name);
+    const relative = path.relative(root, file);
+    if (!installed || installed.paths.includes(relative) || fs.lstatSync(file, { throwIfNoEntry: false })) return;
+    installed.paths.push(relative);
+    this.state.save();
+  }
+
+  step<T>({ part, spec }: PlannedPart, step: Step, work: () => T | Promise<T>): Promise<T> {
+    return inStep(this.session, { part: part.name, recipe: spec, step }, work);
+  }
+
+  private async run(planned: PlannedPart, earlier: InstalledPart | undefined): Promise<void> {
+    const { part, recipe, spec, signature } = planned;
+    const { secrets } = this.session.options;
+    const options = Object.fromEntries(Object.entries(part.options).map(([key, value]) => [key, secrets.redact(String(value))]));
+    const installed = earlier ?? { name: part.name, recipe: spec, signature, options, paths: [] };
+    if (!earlier) this.state.parts.push(installed);
+    installed.signature = "";
+    this.state.save();
+    try {
+      await this.step(planned, earlier ? "update" : "install", () =>
+        earlier && recipe.update ? recipe.update(part) : recipe.install(part),
+      );
+    } catch (error) {
+      await this.state.remove(installed);
+      throw error;
+    }
+    installed.signature = signature;
+    this.state.save();
+  }
+
+  private async uninstall(installed: InstalledPart): Promise<void> {
+    const part = createPart(this, installed.name, { ...installed.options });
+    await inStep(this.session, { part: part.name, recipe: installed.recipe, step: "uninstall" }, async () => {
+      // A part that never finished has nothing to undo, and a recipe that has gone must not block the build.
+      if (!installed.signature) return;
+      const loaded = await loadRecipe(installed.recipe, part).catch((error: unknown) => {
+        part.warn(`only its files are removed, since its recipe cannot be loaded: ${errorMessage(error)}`);
+      });
+      await loaded?.recipe.uninstall?.(part);
+    });
+    await this.state.remove(installed);
+  }
+
+  private warnOfUnusedArguments(args: readonly string[]): void {
+    const { config, parts } = this;
+    const names = parts.map(({ part }) => part.name);
+    for (const { section, option } of args.map(parseAssignment)) {
+      const invented = config.where(section).startsWith("argument ") && !["mirrors", "package", ...names].includes(section);
+      if (invented && !config.isReferenced(section, option)) {
+        const message = `Nothing in the configuration has a section [${section}]. ${didYouMean(section, names)}`;
+        warn(this.session.options, message.trim());
+      }
+    }
+  }
+}

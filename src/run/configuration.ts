@@ -1,0 +1,146 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import type { ConfigOrigin } from "../cache/manifest.js";
+import type { Config } from "../config/config.js";
+import { decodeText } from "../config/decode.js";
+import { type ConfigSource, loadConfig } from "../config/load.js";
+import { ReleaseError } from "../errors.js";
+import { isInside, staysInside } from "../paths.js";
+import type { DetectedPart } from "../recipes/ecosystem.js";
+import { ecosystems } from "../recipes/table.js";
+import { didYouMean } from "../text.js";
+import { detectedText, detectParts } from "./detect.js";
+
+export const DEFAULT_CONFIG = "release.cfg";
+
+/** The options of `[release]`. docs/options.md describes them. */
+export const RELEASE_OPTIONS = [
+  "parts",
+  "name",
+  "version",
+  "directory",
+  "bin-directory",
+  "parts-directory",
+  "environment",
+  "download-cache",
+  "offline",
+  "install-from-cache",
+  "skip-urls",
+  "timeout",
+  "retries",
+];
+
+const DEFAULTS = "[release]\nbin-directory = bin\nparts-directory = parts\n";
+
+/** Reads a location in the project, or else asks `outside`. */
+export type ReadOutside = (location: string) => Promise<Buffer | undefined>;
+
+export interface ConfigRequest {
+  root: string;
+  origin: ConfigOrigin;
+  outside: ReadOutside;
+  /** Whether the user's defaults file applies. It never does to a release. */
+  userDefaults?: boolean;
+}
+
+/** Finds the configuration file, and detects the parts unless that file lists them. */
+export async function findConfig(
+  request: Omit<ConfigRequest, "origin">,
+  given: string | undefined,
+  args: readonly string[],
+): Promise<ConfigOrigin> {
+  const { root } = request;
+  const file = given ?? (fs.existsSync(path.join(root, DEFAULT_CONFIG)) ? DEFAULT_CONFIG : undefined);
+  const adopted = file === undefined ? undefined : adopt(root, file);
+  if (adopted) return withParts({ arguments: [...args] }, [adopted]);
+  const written = await loadSources({ ...request, origin: { file, arguments: [] } });
+  const origin = { file, arguments: [...args] };
+  return written.raw("release", "parts") === undefined ? withParts(origin, await detectParts(root)) : origin;
+}
+
+/** The whole configuration, with the folders of `[release]` checked and made absolute. */
+export async function loadProjectConfig(request: ConfigRequest): Promise<Config> {
+  const config = await loadSources(request);
+  if (config.raw("release", "parts") === undefined) {
+    throw new ReleaseError(
+      "NO_PARTS",
+      "Nothing at the project's root says how to build it, and no configuration lists any parts.",
+      "Write a release.cfg that gives the build command; `source-release init` starts one.",
+    );
+  }
+  refuseUnknownOptions(config, "release", RELEASE_OPTIONS);
+  if (config.raw("release", "directory") !== undefined) {
+    throw config.invalid("release", "directory", "is always the project's folder", "Remove the option.");
+  }
+  config.set("release", "directory", request.root);
+  for (const option of ["bin-directory", "parts-directory", "download-cache"]) {
+    const value = config.get("release", option);
+    // A user's defaults may well name one download cache for all of their projects.
+    if (!value || (option === "download-cache" && request.userDefaults)) continue;
+    config.set("release", option, projectPath(config, "release", option, value));
+  }
+  return config;
+}
+
+/** `value`, which an option gave, as an absolute path inside the project. */
+export function projectPath(config: Config, section: string, option: string, value: string, written = config.raw(section, option) ?? ""): string {
+  const root = config.get("release", "directory")!;
+  const target = path.resolve(root, value);
+  // `${release:directory}/x` moves with the project; a path that is written out in full does not.
+  const fixed = path.isAbsolute(written);
+  if (!fixed && !value.startsWith("~") && staysInside(root, target)) return target;
+  const problem = `is "${value}", which ${fixed ? "is an absolute path" : "lies outside the project"}`;
+  throw config.invalid(section, option, problem, "Give a path inside the project, relative to its root.");
+}
+
+/** An option that nothing reads is a slip of the pen, unless another value refers to it. */
+export function refuseUnknownOptions(config: Config, section: string, known: readonly string[]): void {
+  const unknown = config.options(section).find((name) => !known.includes(name) && !config.isReferenced(section, name));
+  if (unknown === undefined) return;
+  throw new ReleaseError(
+    "OPTION_UNKNOWN",
+    `${config.where(section, unknown)}: [${section}] has no option "${unknown}".`,
+    `${didYouMean(unknown, known)}Its options are: ${known.join(", ")}.`,
+  );
+}
+
+/** The arguments that are for us, where the rest are for the tool whose project this is. */
+export function ownArguments(origin: ConfigOrigin): string[] {
+  return origin.arguments.filter((argument) => !origin.foreign || /^(release|mirrors|package):/.test(argument));
+}
+
+export function loadSources({ root, origin, outside, userDefaults }: ConfigRequest): Promise<Config> {
+  const sources: ConfigSource[] = [{ name: "the defaults", text: DEFAULTS }];
+  if (userDefaults) sources.push({ location: userDefaultsFile(), optional: true });
+  if (origin.detected) sources.push({ name: "the detected configuration", text: origin.detected });
+  if (origin.file) sources.push({ location: origin.file });
+  const read = async (location: string): Promise<Buffer | undefined> => {
+    const file = path.resolve(root, location);
+    if (location.includes("://") || !isInside(root, file)) return outside(location);
+    return isFile(file) ? fs.readFileSync(file) : undefined;
+  };
+  return loadConfig({ sources, args: ownArguments(origin), read });
+}
+
+function userDefaultsFile(): string {
+  const base = process.env.XDG_CONFIG_HOME || path.join(os.homedir(), ".config");
+  return path.resolve(base, "source-release/default.cfg");
+}
+
+function adopt(root: string, file: string): DetectedPart | undefined {
+  const absolute = path.resolve(root, file);
+  if (!isFile(absolute)) return undefined;
+  const text = decodeText(fs.readFileSync(absolute), file);
+  return ecosystems.map((ecosystem) => ecosystem.adopt?.({ file, text })).find(Boolean);
+}
+
+function withParts(origin: ConfigOrigin, parts: DetectedPart[]): ConfigOrigin {
+  if (parts.length === 0) return origin;
+  const foreign = parts.some(({ takesArguments }) => takesArguments) || undefined;
+  return { ...origin, detected: detectedText(parts), foreign };
+}
+
+function isFile(file: string): boolean {
+  return fs.statSync(file, { throwIfNoEntry: false })?.isFile() ?? false;
+}

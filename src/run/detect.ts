@@ -1,0 +1,33 @@
+import type { Project } from "../cache/manifest.js";
+import type { SourceInfo } from "../cache/source-info.js";
+import type { DetectedPart } from "../recipes/ecosystem.js";
+import { ecosystems } from "../recipes/table.js";
+
+export async function detectParts(root: string): Promise<DetectedPart[]> {
+  const parts: DetectedPart[] = [];
+  for (const ecosystem of ecosystems) parts.push(...(await ecosystem.detect(root, parts)));
+  return parts;
+}
+
+/** `parts` as a configuration file. */
+export function detectedText(parts: readonly DetectedPart[]): string {
+  const value = (text: string): string => text.replaceAll("${", "$$${").replaceAll("\n", "\n    ");
+  const sections = parts.map(({ name, reason, options }) => {
+    const lines = Object.entries(options).map(([option, text]) => `${option} = ${value(text)}\n`);
+    return `\n# ${reason}\n[${name}]\n${lines.join("")}`;
+  });
+  const names = parts.map(({ name }) => name).join(" ");
+  return `[release]\n# The parts run in this order.\nparts = ${names}\n${sections.join("")}`;
+}
+
+/** What the project says of itself. The first ecosystem that gives a name and a version wins. */
+export async function describeProject(root: string, source: SourceInfo): Promise<Project> {
+  const found: Project[] = [];
+  for (const ecosystem of ecosystems) {
+    const fields = Object.entries((await ecosystem.describe?.(root, source)) ?? {});
+    found.push(Object.fromEntries(fields.filter(([, value]) => typeof value === "string" && value)));
+  }
+  // A front end's package.json often has the placeholder 0.0.0 beside the real project's version.
+  const versioned = found.filter(({ name, version }) => name && version);
+  return versioned.find(({ version }) => version !== "0.0.0") ?? versioned[0] ?? found.find(({ name }) => name) ?? {};
+}

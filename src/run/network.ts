@@ -1,0 +1,100 @@
+import fs from "node:fs";
+import type { Manifest } from "../cache/manifest.js";
+import { defaultCacheDirectory, SharedCache } from "../cache/shared-cache.js";
+import type { Config } from "../config/config.js";
+import { lines, words } from "../config/values.js";
+import type { Task } from "../events.js";
+import { liveResponder } from "../gateway/live.js";
+import { loopbackPorts } from "../gateway/loopback.js";
+import { Recorder } from "../gateway/recorder.js";
+import { Upstream } from "../gateway/upstream.js";
+import { DEFAULT_UPSTREAM, type Mirror } from "../gateway/upstream-settings.js";
+import { clients, indexFormats } from "../recipes/table.js";
+import { Secrets } from "../secrets.js";
+
+export interface NetworkOptions extends Task {
+  /** The shared cache's folder. */
+  cache?: string;
+  /** Use the shared cache alone. */
+  offline?: boolean;
+}
+
+/** The real network as the user has set it up, behind the shared cache. */
+export class Network {
+  readonly secrets = new Secrets();
+  readonly cache: SharedCache;
+  /** The user's index settings, by client. */
+  readonly indexes: Manifest["indexes"] = {};
+  private readonly upstream: Upstream;
+
+  constructor(private readonly options: NetworkOptions & { temporary: string }) {
+    this.cache = new SharedCache(options.cache ?? defaultCacheDirectory());
+    const settings = { ...DEFAULT_UPSTREAM, offline: options.offline ?? false };
+    this.upstream = new Upstream(settings, this.secrets, options.signal);
+  }
+
+  /** Takes up the indexes, credentials, authorities and proxy of every client. */
+  async probeClients(root: string): Promise<void> {
+    const { temporary, signal } = this.options;
+    const found = await Promise.all(clients.map((client) => client.probe(root, { temporary, signal })));
+    clients.forEach(({ name }, index) => (this.indexes[name] = found[index]?.indexes ?? {}));
+    await this.upstream.reconfigure({
+      credentials: found.flatMap((settings) => settings?.credentials ?? []),
+      authorities: found.flatMap((settings) => settings?.authorities ?? []),
+      proxy: found.find((settings) => settings?.proxy)?.proxy,
+    });
+  }
+
+  configure(config: Config): Promise<void> {
+    const asked = ["offline", "install-from-cache"].some((option) => config.flag("release", option, false));
+    return this.upstream.reconfigure({
+      mirrors: readMirrors(config),
+      timeout: readNumber(config, "timeout", DEFAULT_UPSTREAM.timeout / 1000) * 1000,
+      retries: readNumber(config, "retries", DEFAULT_UPSTREAM.retries),
+      offline: this.options.offline || asked,
+    });
+  }
+
+  /** A backend that records. It takes paths outside the project from `base`. */
+  recorder(base: string): Recorder {
+    const { cache, upstream, secrets, options } = this;
+    const shared = { ...options, cache, formats: indexFormats };
+    return new Recorder({
+      ...shared,
+      base,
+      secrets,
+      upstream: upstream.settings,
+      respond: liveResponder({ ...shared, upstream, offline: options.offline ?? false }),
+      ports: { [Symbol.iterator]: () => this.originPorts().values() },
+    });
+  }
+
+  close(): Promise<void> {
+    return this.upstream.close();
+  }
+
+  /** Loopback ports that are origins even while nothing listens on them. */
+  private originPorts(): number[] {
+    const { mirrors, offline } = this.upstream.settings;
+    const named = [...mirrors.map(({ prefix }) => prefix), ...Object.values(this.indexes).flatMap(Object.values)];
+    return [...loopbackPorts(named), ...(offline ? fs.readdirSync(this.cache.folder("ports")).map(Number) : [])];
+  }
+}
+
+function readMirrors(config: Config): Mirror[] {
+  return Object.entries(config.section("mirrors")).flatMap(([name, value]) =>
+    lines(value).map((line) => {
+      const [prefix, replacement, ...rest] = words(line);
+      if (prefix && replacement && rest.length === 0 && URL.canParse(replacement)) return { prefix, replacement };
+      const remedy = "Write a URL prefix, a space, and the prefix to fetch from instead.";
+      throw config.invalid("mirrors", name, "is not two URL prefixes", remedy);
+    }),
+  );
+}
+
+function readNumber(config: Config, option: string, fallback: number): number {
+  const text = config.get("release", option);
+  if (!text) return fallback;
+  if (/^\d{1,6}$/.test(text)) return Number(text);
+  throw config.invalid("release", option, `is "${text}", which is not a whole number`, "Write digits alone.");
+}
