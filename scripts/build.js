@@ -7,11 +7,17 @@ import { build } from "esbuild";
 const root = path.join(import.meta.dirname, "..");
 process.chdir(root);
 fs.rmSync("dist", { recursive: true, force: true });
-const common = { absWorkingDir: root, bundle: true, platform: "node", target: "node20.19", logLevel: "warning" };
+const common = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: "node",
+  target: "node20.19",
+  logLevel: "warning",
+};
 
 await build({
   ...common,
-  entryPoints: { index: "src/index.ts", cli: "src/cli/main.ts" },
+  entryPoints: { index: "src/index.ts", cli: "src/cli/main.ts", buildout: "src/cli/buildout.ts" },
   outdir: "dist",
   format: "esm",
   splitting: true,
@@ -29,19 +35,29 @@ const { metafile } = await build({
   legalComments: "none",
   metafile: true,
 });
-fs.writeFileSync("dist/engine-licenses.txt", notices(Object.keys(metafile.outputs["dist/engine.cjs"].inputs)));
+fs.writeFileSync(
+  "dist/engine-licenses.txt",
+  notices(Object.keys(metafile.outputs["dist/engine.cjs"].inputs)),
+);
 
 if (!process.argv.includes("--no-types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
 }
 
 function notices(inputs) {
-  const packages = inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []);
+  const packages = inputs.flatMap(
+    (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
+  );
   return [".", ...new Set(packages.sort())]
     .map((folder) => {
-      const { name, version, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, "utf8"));
-      const files = fs.readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
-      if (files.length === 0) throw new Error(`${name} has no licence file to ship with the engine.`);
+      const { name, version, license } = JSON.parse(
+        fs.readFileSync(`${folder}/package.json`, "utf8"),
+      );
+      const files = fs
+        .readdirSync(folder)
+        .filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+      if (files.length === 0)
+        throw new Error(`${name} has no licence file to ship with the engine.`);
       const texts = files.sort().map((file) => fs.readFileSync(`${folder}/${file}`, "utf8").trim());
       return `==== ${name} ${version} (${license}) ====\n\n${texts.join("\n\n")}\n`;
     })

@@ -6,7 +6,10 @@ import { ReleaseError } from "./errors.js";
 import type { Task } from "./events.js";
 
 /** Writes the build's output to a file. It is kept only on a failure, whose error then names it. */
-export async function withLog<T, Options extends Task>(options: Options, work: (options: Options) => Promise<T>): Promise<T> {
+export async function withLog<T, Options extends Task>(
+  options: Options,
+  work: (options: Options) => Promise<T>,
+): Promise<T> {
   const file = path.join(os.tmpdir(), `source-release-${randomBytes(6).toString("hex")}.log`);
   let written = false;
   let keep = false;
@@ -22,7 +25,8 @@ export async function withLog<T, Options extends Task>(options: Options, work: (
   try {
     return await work({ ...options, onEvent });
   } catch (error) {
-    if (error instanceof ReleaseError && written && error.code !== "ABORTED") [error.log, keep] = [file, true];
+    if (error instanceof ReleaseError && written && error.code !== "ABORTED")
+      [error.log, keep] = [file, true];
     throw error;
   } finally {
     if (!keep) fs.rmSync(file, { force: true });

@@ -1,5 +1,7 @@
 /** Calls `compute` once for each key, and gives every later caller the same result. */
-export function once<Key = void, Result = unknown>(compute: (key: Key) => Result): (key: Key) => Result {
+export function once<Key = void, Result = unknown>(
+  compute: (key: Key) => Result,
+): (key: Key) => Result {
   const results = new Map<Key, Result>();
   return (key) => remembered(results, key, () => compute(key));
 }

@@ -7,5 +7,6 @@ export function ownFile(name: string): string {
 }
 
 export function ownVersion(): string {
-  return (JSON.parse(fs.readFileSync(ownFile("package.json"), "utf8")) as { version: string }).version;
+  return (JSON.parse(fs.readFileSync(ownFile("package.json"), "utf8")) as { version: string })
+    .version;
 }

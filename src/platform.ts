@@ -20,7 +20,8 @@ export function platformName({ os, arch, musl }: Platform): string {
 }
 
 export function parsePlatform(name: string): Platform | undefined {
-  const [, os, arch, musl] = new RegExp(`^(${SYSTEMS})-(${ARCHITECTURES})(-musl)?$`).exec(name) ?? [];
+  const [, os, arch, musl] =
+    new RegExp(`^(${SYSTEMS})-(${ARCHITECTURES})(-musl)?$`).exec(name) ?? [];
   return os && arch && (!musl || os === "linux") ? { os, arch, musl: Boolean(musl) } : undefined;
 }
 

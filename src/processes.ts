@@ -47,7 +47,9 @@ export function runProcess(
       });
     }
     child.stdin.on("error", () => {}).end(input);
-    child.on("error", (error) => reject(errorCode(error) === "ENOENT" ? missingCommand(command) : error));
+    child.on("error", (error) =>
+      reject(errorCode(error) === "ENOENT" ? missingCommand(command) : error),
+    );
     child.on("exit", () => {
       // A daemon that left the process group may hold the pipes open for ever.
       setTimeout(() => child.stdio.forEach((stream) => stream?.destroy()), 5000).unref();

@@ -58,12 +58,18 @@ export class Secrets {
     const pair = Buffer.from(token, "base64").toString();
     const [user = "", ...rest] = pair.split(":");
     const password = rest.join(":") || user;
-    this.add(pair, password, encodeURIComponent(password), Buffer.from(password).toString("base64"));
+    this.add(
+      pair,
+      password,
+      encodeURIComponent(password),
+      Buffer.from(password).toString("base64"),
+    );
   }
 
   redact(text: string): string {
     let result = redactUrls(text);
-    for (const value of [...this.values, ...this.hidden]) result = result.replaceAll(value, REDACTED);
+    for (const value of [...this.values, ...this.hidden])
+      result = result.replaceAll(value, REDACTED);
     return result;
   }
 }

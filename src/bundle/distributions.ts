@@ -11,16 +11,24 @@ export interface Distributions extends Pick<Manifest, "downloads" | "repositorie
 }
 
 /** Names that a project's linters and test runners, or a packager's tools, would pick up. */
-const TEMPTING = /\.([cm]?[jt]sx?|json5?|md|html?|s?css|ya?ml|vue|py[co]?|go|rs|java|orig|rej|bak|la)$|^(config\.(guess|sub)|core|TAGS|DEADJOE)$/i;
+const TEMPTING =
+  /\.([cm]?[jt]sx?|json5?|md|html?|s?css|ya?ml|vue|py[co]?|go|rs|java|orig|rej|bak|la)$|^(config\.(guess|sub)|core|TAGS|DEADJOE)$/i;
 
 /** Gives each body one readable, unique name. The order of the downloads plays no part. */
 export function layOut(recording: Recording): Distributions {
-  const key = (entry: { url: string; accept?: string; scope?: string }): string => [entry.url, entry.accept, entry.scope].join("\n");
+  const key = (entry: { url: string; accept?: string; scope?: string }): string =>
+    [entry.url, entry.accept, entry.scope].join("\n");
   const downloads = recording.downloads.toSorted((a, b) => compareText(key(a), key(b)));
   const repositories = recording.repositories.toSorted((a, b) => compareText(a.url, b.url));
   const wishes = [
-    ...downloads.map(({ body, url, index, package: id }) => ({ body, name: index ? pageName(url, index) : fileName(url, id) })),
-    ...repositories.map(({ body, url }) => ({ body, name: `dist/${clean(lastSegment(url).replace(/\.git$/, ""))}.pack` })),
+    ...downloads.map(({ body, url, index, package: id }) => ({
+      body,
+      name: index ? pageName(url, index) : fileName(url, id),
+    })),
+    ...repositories.map(({ body, url }) => ({
+      body,
+      name: `dist/${clean(lastSegment(url).replace(/\.git$/, ""))}.pack`,
+    })),
   ];
 
   const byDigest = new Map<string, string>();
@@ -29,12 +37,17 @@ export function layOut(recording: Recording): Distributions {
   for (const { body, name } of wishes) {
     if (!body || byDigest.has(body.sha256)) continue;
     // Some file systems tell no case apart.
-    const unique = taken.has(name.toLowerCase()) ? name.replace("/", `/${body.sha256.slice(0, 12)}-`) : name;
+    const unique = taken.has(name.toLowerCase())
+      ? name.replace("/", `/${body.sha256.slice(0, 12)}-`)
+      : name;
     taken.add(unique.toLowerCase());
     byDigest.set(body.sha256, unique);
     files.set(unique, body);
   }
-  const place = <T extends { body?: Stored }>({ body, ...entry }: T): Omit<T, "body"> & Partial<ShippedFile> => ({
+  const place = <T extends { body?: Stored }>({
+    body,
+    ...entry
+  }: T): Omit<T, "body"> & Partial<ShippedFile> => ({
     ...entry,
     ...(body && { file: byDigest.get(body.sha256), sha256: body.sha256, size: body.size }),
   });

@@ -12,7 +12,8 @@ import type { Distributions } from "./distributions.js";
 export function installerName(source: string): string {
   const present = new Set(fs.readdirSync(source).map((name) => name.toLowerCase()));
   let name = "install.mjs";
-  for (let count = 1; present.has(name); count++) name = `install-release${count > 1 ? `-${count}` : ""}.mjs`;
+  for (let count = 1; present.has(name); count++)
+    name = `install-release${count > 1 ? `-${count}` : ""}.mjs`;
   return name;
 }
 
@@ -32,7 +33,9 @@ export function releaseFiles(manifest: Manifest, { files }: Distributions): Addi
   // Keeps the folder out of `npm pack`.
   own.set(".npmignore", "*\n");
 
-  const installer = fs.readFileSync(ownFile("templates/install.mjs"), "utf8").replaceAll("install.mjs", manifest.installer);
+  const installer = fs
+    .readFileSync(ownFile("templates/install.mjs"), "utf8")
+    .replaceAll("install.mjs", manifest.installer);
   const inside = (name: string): string => path.posix.join(DISTRIBUTIONS, name);
   return [
     { path: manifest.installer, content: installer, executable: true },

@@ -114,7 +114,9 @@ export interface GitRefs {
 }
 
 /** Each file that the manifest names, once. */
-export function shippedFiles(manifest: Pick<Manifest, "downloads" | "repositories">): ShippedFile[] {
+export function shippedFiles(
+  manifest: Pick<Manifest, "downloads" | "repositories">,
+): ShippedFile[] {
   const files = new Map<string, ShippedFile>();
   for (const { file, sha256, size } of [...manifest.downloads, ...manifest.repositories]) {
     if (file !== undefined) files.set(file, { file, sha256: sha256 ?? "", size: size ?? 0 });

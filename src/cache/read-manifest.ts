@@ -50,7 +50,8 @@ function findProblem(manifest: Manifest): string | undefined {
       repositories.every(({ url, refs }) => isText(url) && isTextMap(refs)),
     "list of files": () =>
       shippedFiles(manifest).every(
-        ({ file, sha256 }) => /^(dist|indexes)\/\w[^/\\]*$/.test(file) && /^[\da-f]{64}$/.test(sha256),
+        ({ file, sha256 }) =>
+          /^(dist|indexes)\/\w[^/\\]*$/.test(file) && /^[\da-f]{64}$/.test(sha256),
       ),
   };
   return Object.entries(checks).find(([, check]) => {

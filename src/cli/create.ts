@@ -35,7 +35,11 @@ export function addCreate(program: Command): void {
     .option("-o, --output <dir>", "where to write it (default: the current folder)")
     .option("--ref <ref>", "the branch, tag or commit to check out")
     .option("--format <format>", "tgz (the default), zip, tar, tar.xz or tar.zst")
-    .option("--platform <os-arch>", "also ship packages for this platform (repeatable)", (value: string, all?: string[]) => [...(all ?? []), value])
+    .option(
+      "--platform <os-arch>",
+      "also ship packages for this platform (repeatable)",
+      (value: string, all?: string[]) => [...(all ?? []), value],
+    )
     .option("--test", "record and prove the project's tests too")
     .option("--no-verify", "skip the proof")
     .option("--keep-temp", "keep the temporary folder")
@@ -49,7 +53,14 @@ export function create(source: string, words: string[], flags: Flags): Promise<v
     const { word: config, assignments } = splitArguments(words);
     const { createRelease } = await import("../release/create.js");
     const platforms = flags.platform;
-    const release = await createRelease({ ...flags, ...task, source, config, platforms, arguments: assignments });
+    const release = await createRelease({
+      ...flags,
+      ...task,
+      source,
+      config,
+      platforms,
+      arguments: assignments,
+    });
     return { json: release, text: summary(release, platforms), brief: release.archive };
   });
 }
@@ -60,11 +71,20 @@ function summary(release: Release, platforms: string[] = []): string {
   const word = (file: string): string => shellQuote(file.startsWith("-") ? `./${file}` : file);
   const unpack = archive.endsWith(".zip") ? "unzip -q" : "tar xf";
   const rows = {
-    parts: release.parts.map(({ name, recipe }) => (name === recipe ? name : `${name} (${recipe})`)).join(", ") || "none",
+    parts:
+      release.parts
+        .map(({ name, recipe }) => (name === recipe ? name : `${name} (${recipe})`))
+        .join(", ") || "none",
     downloads: String(release.downloads),
     sha256: release.sha256,
-    proof: paint(release.proof === "isolated" ? "green" : "yellow", PROOFS[release.proof], process.stdout),
-    ...(platforms.length > 0 && { platforms: `${platforms.join(", ")}: shipped, but only this machine's platform is proved` }),
+    proof: paint(
+      release.proof === "isolated" ? "green" : "yellow",
+      PROOFS[release.proof],
+      process.stdout,
+    ),
+    ...(platforms.length > 0 && {
+      platforms: `${platforms.join(", ")}: shipped, but only this machine's platform is proved`,
+    }),
   };
   return [
     `\n${paint("bold", `Released ${archive}`, process.stdout)} (${formatBytes(release.size)})`,

@@ -19,7 +19,9 @@ const FLAGS = {
 } as const;
 const COMMANDS = ["install", "test", "check", "bootstrap", "exec"];
 
-const help = (script: string): string => `Usage: node ${script} [COMMAND] [section:option=value ...] [options]
+const help = (
+  script: string,
+): string => `Usage: node ${script} [COMMAND] [section:option=value ...] [options]
 
 Builds this project in place, from the downloads that came with it. It never uses the network.
 
@@ -68,10 +70,16 @@ export async function main(installer: string, argv: string[]): Promise<void> {
     if (command === "check") {
       const manifest = await checkRelease(root, task.signal);
       const files = shippedFiles(manifest).length;
-      return { json: { name: manifest.name, files }, text: `${manifest.name} is intact (${counted(files, "file")} checked).` };
+      return {
+        json: { name: manifest.name, files },
+        text: `${manifest.name} is intact (${counted(files, "file")} checked).`,
+      };
     }
     const { name } = await (command === "test" ? test : install)(options);
-    return { json: { name, directory: root }, text: command === "test" ? `Tested ${name}.` : `Built ${name} in ${root}` };
+    return {
+      json: { name, directory: root },
+      text: command === "test" ? `Tested ${name}.` : `Built ${name} in ${root}`,
+    };
   });
 }
 
@@ -86,11 +94,16 @@ function parse(argv: string[], script: string) {
   }
   const [command = "install", extra] = parsed.positionals.filter((word) => !isAssignment(word));
   const rest = argv.slice(split + 1);
-  if (!COMMANDS.includes(command)) throw usageError(`There is no command "${command}".`, didYouMean(command, COMMANDS) + remedy);
+  if (!COMMANDS.includes(command))
+    throw usageError(`There is no command "${command}".`, didYouMean(command, COMMANDS) + remedy);
   if (command === "exec" && (extra !== undefined || rest.length === 0) && !parsed.values.help) {
-    throw usageError("exec needs -- and then a command.", `Write: node ${script} exec -- COMMAND...`);
+    throw usageError(
+      "exec needs -- and then a command.",
+      `Write: node ${script} exec -- COMMAND...`,
+    );
   }
   const stray = extra ?? (command === "exec" ? undefined : rest[0]);
-  if (stray !== undefined) throw usageError(`"${stray}" is neither an option nor section:option=value.`, remedy);
+  if (stray !== undefined)
+    throw usageError(`"${stray}" is neither an option nor section:option=value.`, remedy);
   return { flags: parsed.values, command, args: parsed.positionals.filter(isAssignment), rest };
 }

@@ -19,5 +19,8 @@ export function withNetworkFlags(command: Command): Command {
 export function splitArguments(words: string[]): { word?: string; assignments: string[] } {
   const [word, extra] = words.filter((text) => !isAssignment(text));
   if (extra === undefined) return { word, assignments: words.filter(isAssignment) };
-  throw usageError(`"${extra}" is neither an option nor section:option=value.`, "See source-release --help.");
+  throw usageError(
+    `"${extra}" is neither an option nor section:option=value.`,
+    "See source-release --help.",
+  );
 }

@@ -1,7 +1,9 @@
 import { Command, CommanderError } from "commander";
 import { usageError } from "../errors.js";
 import { ownVersion } from "../own-files.js";
+import { addAudit } from "./audit.js";
 import { addCreate } from "./create.js";
+import { addPackage } from "./package.js";
 import { perform } from "./perform.js";
 import { addProjectCommands } from "./project.js";
 import { addVerify } from "./verify.js";
@@ -24,7 +26,7 @@ export async function main(argv: string[]): Promise<void> {
     .enablePositionalOptions()
     .configureOutput({ outputError: () => {} })
     .exitOverride();
-  for (const add of [addCreate, addProjectCommands, addVerify]) add(program);
+  for (const add of [addCreate, addProjectCommands, addVerify, addAudit, addPackage]) add(program);
   try {
     if (argv.length === 0) program.help({ error: true });
     await program.parseAsync(argv, { from: "user" });
@@ -34,6 +36,8 @@ export async function main(argv: string[]): Promise<void> {
     process.exitCode = 2;
     if (error.code === "commander.help") return;
     const message = error.message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase());
-    await perform({ json: argv.includes("--json") }, () => Promise.reject(usageError(message, "See source-release --help.")));
+    await perform({ json: argv.includes("--json") }, () =>
+      Promise.reject(usageError(message, "See source-release --help.")),
+    );
   }
 }

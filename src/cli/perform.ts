@@ -16,7 +16,10 @@ export interface Outcome {
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Runs a command: renders its events, stops it on a signal, prints its outcome and sets the exit status. */
-export async function perform(flags: OutputFlags, work: (task: Required<Task>) => Promise<Outcome>): Promise<void> {
+export async function perform(
+  flags: OutputFlags,
+  work: (task: Required<Task>) => Promise<Outcome>,
+): Promise<void> {
   const reporter = new Reporter(flags);
   const controller = new AbortController();
   // Each request and process listens for the abort.
@@ -24,17 +27,26 @@ export async function perform(flags: OutputFlags, work: (task: Required<Task>) =
   for (const signal of SIGNALS) process.once(signal, () => controller.abort());
   // A reader such as `head` may leave early.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-  const print = (text: string | undefined): void => void (text && process.stdout.write(`${text}\n`));
+  const print = (text: string | undefined): void =>
+    void (text && process.stdout.write(`${text}\n`));
   try {
-    const { json, text, brief, status = 0 } = await work({ signal: controller.signal, onEvent: reporter.onEvent });
+    const {
+      json,
+      text,
+      brief,
+      status = 0,
+    } = await work({ signal: controller.signal, onEvent: reporter.onEvent });
     reporter.endStage();
-    print(flags.json && json !== undefined ? JSON.stringify(json, null, 2) : flags.quiet ? brief : text);
+    print(
+      flags.json && json !== undefined ? JSON.stringify(json, null, 2) : flags.quiet ? brief : text,
+    );
     process.exitCode = status;
   } catch (thrown) {
     const error = toReleaseError(thrown, controller.signal);
     reporter.fail(error);
     const { code, message, remedy, output, log } = error;
-    if (flags.json) print(JSON.stringify({ error: { code, message, remedy, output, log } }, null, 2));
+    if (flags.json)
+      print(JSON.stringify({ error: { code, message, remedy, output, log } }, null, 2));
     if (process.env.SOURCE_RELEASE_DEBUG) process.stderr.write(`${inspect(error)}\n`);
     process.exitCode = code === "USAGE" ? 2 : 1;
   }

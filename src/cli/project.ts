@@ -24,7 +24,10 @@ export function addProjectCommands(program: Command): void {
     .argument("[arguments...]")
     .option("-c, --config <file>", "the configuration file (default: release.cfg)")
     .option("--test", "run the project's tests afterwards")
-    .addHelpText("after", "\nExamples:\n  source-release build\n  source-release build app web:build=false")
+    .addHelpText(
+      "after",
+      "\nExamples:\n  source-release build\n  source-release build app web:build=false",
+    )
     .action(build);
   withOutputFlags(withNetworkFlags(command));
 }
@@ -34,6 +37,9 @@ function build(words: string[], flags: OutputFlags & BuildOptions): Promise<void
     const { word: directory, assignments } = splitArguments(words);
     const { buildProject } = await import("../release/project.js");
     const built = await buildProject({ ...flags, ...task, directory, arguments: assignments });
-    return { json: built, text: `Built ${counted(built.parts.length, "part")} in ${built.directory}` };
+    return {
+      json: built,
+      text: `Built ${counted(built.parts.length, "part")} in ${built.directory}`,
+    };
   });
 }

@@ -27,7 +27,11 @@ const STEPS: Record<Step, string> = {
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 const TAIL_LINES = 25;
 
-export function paint(colour: keyof typeof COLOURS, text: string, stream: NodeJS.WriteStream): string {
+export function paint(
+  colour: keyof typeof COLOURS,
+  text: string,
+  stream: NodeJS.WriteStream,
+): string {
   const coloured = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   return coloured ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
 }
@@ -42,11 +46,13 @@ export class Reporter {
   private shown = false;
 
   constructor(private readonly flags: OutputFlags) {
-    this.live = Boolean(this.stream.isTTY) && process.env.TERM !== "dumb" && !flags.quiet && !flags.verbose;
+    this.live =
+      Boolean(this.stream.isTTY) && process.env.TERM !== "dumb" && !flags.quiet && !flags.verbose;
   }
 
   readonly onEvent = (event: ReleaseEvent): void => {
-    if (event.type === "warning") return this.line(`${paint("yellow", "warning:", this.stream)} ${event.message}`);
+    if (event.type === "warning")
+      return this.line(`${paint("yellow", "warning:", this.stream)} ${event.message}`);
     if (this.flags.quiet) return;
     switch (event.type) {
       case "stage":
@@ -54,13 +60,19 @@ export class Reporter {
         this.line(paint("bold", STAGES[event.stage], this.stream));
         this.started = performance.now();
         // Git and SSH may ask for a password during the checkout, on this same line.
-        if (this.live && event.stage !== "checkout") this.timer = setInterval(() => this.draw(), 100).unref();
+        if (this.live && event.stage !== "checkout")
+          this.timer = setInterval(() => this.draw(), 100).unref();
         return;
       case "part":
-        return this.line(`  ${STEPS[event.step]} ${event.part}${event.recipe === event.part ? "" : ` (${event.recipe})`}`);
+        return this.line(
+          `  ${STEPS[event.step]} ${event.part}${event.recipe === event.part ? "" : ` (${event.recipe})`}`,
+        );
       case "download":
         this.totals = `${counted(event.count, "file")}, ${formatBytes(event.bytes)}`;
-        if (this.flags.verbose) this.line(paint("dim", `  ${event.cached ? "Cached" : "Fetched"} ${event.url}`, this.stream));
+        if (this.flags.verbose)
+          this.line(
+            paint("dim", `  ${event.cached ? "Cached" : "Fetched"} ${event.url}`, this.stream),
+          );
         return;
       case "output":
         if (this.flags.verbose) this.stream.write(event.text);
@@ -83,7 +95,9 @@ export class Reporter {
       const tail = error.output.trimEnd().split("\n").slice(-TAIL_LINES);
       this.line(tail.map((line) => `${paint("dim", "  |", this.stream)} ${line}`).join("\n"));
     }
-    this.line(`${paint("red", `error ${error.code}:`, this.stream)} ${error.message}\n${error.remedy}`);
+    this.line(
+      `${paint("red", `error ${error.code}:`, this.stream)} ${error.message}\n${error.remedy}`,
+    );
     if (error.log) this.line(`The build's whole output is in ${error.log}`);
   }
 
@@ -94,7 +108,10 @@ export class Reporter {
 
   private draw(): void {
     const seconds = `${((performance.now() - this.started) / 1000).toFixed(1)} s`;
-    const text = `  ${[this.totals, seconds].filter(Boolean).join(", ")}`.slice(0, (this.stream.columns || 80) - 1);
+    const text = `  ${[this.totals, seconds].filter(Boolean).join(", ")}`.slice(
+      0,
+      (this.stream.columns || 80) - 1,
+    );
     this.stream.write(`\r\x1b[K${paint("dim", text, this.stream)}`);
     this.shown = true;
   }

@@ -24,7 +24,10 @@ export function addVerify(program: Command): void {
   withOutputFlags(command);
 }
 
-function verify(archive: string, flags: OutputFlags & Omit<VerifyOptions, "archive">): Promise<void> {
+function verify(
+  archive: string,
+  flags: OutputFlags & Omit<VerifyOptions, "archive">,
+): Promise<void> {
   return perform(flags, async (task) => {
     const { verifyRelease } = await import("../release/verify.js");
     const result = await verifyRelease({ ...flags, ...task, archive });

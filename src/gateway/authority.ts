@@ -49,7 +49,9 @@ export async function createAuthority(): Promise<Authority> {
         new x509.BasicConstraintsExtension(false, undefined, true),
         new x509.KeyUsagesExtension(digitalSignature, true),
         new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
-        new x509.SubjectAlternativeNameExtension([{ type: net.isIP(host) ? "ip" : "dns", value: host }]),
+        new x509.SubjectAlternativeNameExtension([
+          { type: net.isIP(host) ? "ip" : "dns", value: host },
+        ]),
         await x509.SubjectKeyIdentifierExtension.create(hostKeys.publicKey),
         await x509.AuthorityKeyIdentifierExtension.create(keys.publicKey),
       ],

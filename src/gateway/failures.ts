@@ -30,6 +30,9 @@ export function fetchFailed(url: string, reason: string): ReleaseError {
 }
 
 export function refused(url: string, status: number): ReleaseError {
-  const remedy = status === 401 || status === 403 ? "Put the server's credentials in ~/.netrc." : "Check the URL.";
+  const remedy =
+    status === 401 || status === 403
+      ? "Put the server's credentials in ~/.netrc."
+      : "Check the URL.";
   return new ReleaseError("DOWNLOAD_FAILED", `${redactUrls(url)} answered ${status}.`, remedy);
 }

@@ -107,7 +107,11 @@ export class Gateway {
     void work.then(() => this.pending.delete(work));
   }
 
-  private async route(url: string, request: http.IncomingMessage, response: http.ServerResponse): Promise<void> {
+  private async route(
+    url: string,
+    request: http.IncomingMessage,
+    response: http.ServerResponse,
+  ): Promise<void> {
     const { part, lock } = this;
     const repository = gitRepositoryOf(url);
     let answer = NOT_FOUND;

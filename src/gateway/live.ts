@@ -41,13 +41,16 @@ export function liveResponder(options: LiveOptions): Responder {
     // Two URLs that differ in a secret share a key, so the cache says nothing about either.
     const known = url === ask.url.href && cached?.body ? cached : undefined;
     // A client asks again when a file fails its checksum: the version may have been republished.
-    const trusted = known && !askedBefore.has(key) && formats.some((format) => format.identify(ask.url));
+    const trusted =
+      known && !askedBefore.has(key) && formats.some((format) => format.identify(ask.url));
     askedBefore.add(key);
     if (trusted) return { ...known, cached: true, unconfirmed: true };
 
     const page = formats.some((format) => format.isPage(ask.url, ask.headers));
     const headers = {
-      ...Object.fromEntries(Object.entries(ask.headers).filter(([name]) => !LOCAL_HEADER.test(name))),
+      ...Object.fromEntries(
+        Object.entries(ask.headers).filter(([name]) => !LOCAL_HEADER.test(name)),
+      ),
       "accept-encoding": page ? "gzip" : "identity",
       ...known?.validators,
     };
@@ -65,12 +68,18 @@ export function liveResponder(options: LiveOptions): Responder {
     if (!entry.cached && (entry.status < 400 || !cached?.body)) {
       await cache.remember(key, { ...entry, transient: undefined } as CacheEntry);
     }
-    for (const port of loopbackPorts([url])) fs.writeFileSync(path.join(cache.folder("ports"), String(port)), "");
+    for (const port of loopbackPorts([url]))
+      fs.writeFileSync(path.join(cache.folder("ports"), String(port)), "");
     return entry;
   };
 }
 
-async function store(ask: Ask, reply: Reply, page: boolean, cache: SharedCache): Promise<Omit<CacheEntry, "url"> & Answer> {
+async function store(
+  ask: Ask,
+  reply: Reply,
+  page: boolean,
+  cache: SharedCache,
+): Promise<Omit<CacheEntry, "url"> & Answer> {
   const { status } = reply;
   const transient = pick(reply.headers, ["set-cookie", "www-authenticate"]);
   // An error's body often holds a request number, which would make releases differ.
@@ -86,7 +95,9 @@ async function store(ask: Ask, reply: Reply, page: boolean, cache: SharedCache):
   }
   const inflate = page && headers["content-encoding"] === "gzip";
   if (inflate) delete headers["content-encoding"];
-  const body = await cache.add(inflate ? pipeline(reply.body, createGunzip(), () => {}) : reply.body);
+  const body = await cache.add(
+    inflate ? pipeline(reply.body, createGunzip(), () => {}) : reply.body,
+  );
   // A date is too coarse to prove that a file is unchanged, and a validator holds for one URL.
   const { etag } = reply.headers;
   const validators = typeof etag === "string" && !moved ? { "if-none-match": etag } : undefined;
@@ -94,5 +105,7 @@ async function store(ask: Ask, reply: Reply, page: boolean, cache: SharedCache):
 }
 
 function pick(headers: Reply["headers"], names: string[]): Record<string, string | string[]> {
-  return Object.fromEntries(names.flatMap((name) => (headers[name] ? [[name, headers[name]]] : [])));
+  return Object.fromEntries(
+    names.flatMap((name) => (headers[name] ? [[name, headers[name]]] : [])),
+  );
 }

@@ -38,11 +38,14 @@ function redirectSockets(load: NodeJS.Require, gateway: ShimSettings): void {
     const args = Array.isArray(given[0]) ? (given[0] as unknown[]) : given;
     const [first, second] = args;
     const options = (
-      typeof first === "object" ? first : { port: first, host: typeof second === "string" ? second : "" }
+      typeof first === "object"
+        ? first
+        : { port: first, host: typeof second === "string" ? second : "" }
     ) as Options | null;
     const host = options?.host || "localhost";
     const port = Number(options?.port);
-    const ownServer = new RegExp(gateway.loopback, "i").test(host) && !gateway.originPorts.includes(port);
+    const ownServer =
+      new RegExp(gateway.loopback, "i").test(host) && !gateway.originPorts.includes(port);
     if (options?.path || !port || ownServer) return connect.apply(this, given);
 
     // Written straight to the descriptor, so that it goes ahead of TLS and of queued data.
@@ -52,7 +55,13 @@ function redirectSockets(load: NodeJS.Require, gateway: ShimSettings): void {
       const fs = load("node:fs") as typeof import("node:fs");
       fs.writeSync(fd, `CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${gateway.headers}`);
     });
-    const redirected = { ...options, host: gateway.host, port: gateway.port, family: 4, localAddress: undefined };
+    const redirected = {
+      ...options,
+      host: gateway.host,
+      port: gateway.port,
+      family: 4,
+      localAddress: undefined,
+    };
     return connect.call(this, redirected, ...args.filter((arg) => typeof arg === "function"));
   } as typeof prototype.connect;
 }

@@ -38,7 +38,11 @@ export async function startProxy(
   const expected = Buffer.from(Buffer.from(`${username}:${password}`).toString("base64"));
   const sockets = new Set<net.Socket>();
   const tunnels = new WeakMap<net.Socket, string>();
-  const server = http.createServer({ requestTimeout: 0, keepAliveTimeout: 0, maxHeaderSize: 1 << 17 });
+  const server = http.createServer({
+    requestTimeout: 0,
+    keepAliveTimeout: 0,
+    maxHeaderSize: 1 << 17,
+  });
 
   function track<S extends net.Socket>(socket: S): S {
     if (sockets.has(socket)) return socket;
@@ -85,7 +89,9 @@ export async function startProxy(
       const secure = new tls.TLSSocket(socket, options);
       tunnels.set(secure, `https://${hostAndPort}`);
       server.emit("connection", secure);
-    } else if (/^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (\/|http)/.test(first.toString("latin1", 0, 16))) {
+    } else if (
+      /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (\/|http)/.test(first.toString("latin1", 0, 16))
+    ) {
       tunnels.set(socket, `http://${hostAndPort}`);
       server.emit("connection", socket);
       socket.resume();
@@ -101,7 +107,8 @@ export async function startProxy(
   server.on("connection", track);
   server.on("connect", (request: http.IncomingMessage, socket: net.Socket, head: Buffer) => {
     const target = URL.parse(`http://${request.url}`);
-    if (!admitted(request)) return void socket.end(`HTTP/1.1 407 Password Required\r\n${CHALLENGE}`);
+    if (!admitted(request))
+      return void socket.end(`HTTP/1.1 407 Password Required\r\n${CHALLENGE}`);
     if (!target) return void socket.end("HTTP/1.1 400 Bad Request\r\n\r\n");
     if (head.length > 0) socket.unshift(head);
     const accept = (): void => {
@@ -118,9 +125,13 @@ export async function startProxy(
   server.on("request", (request, response) => {
     const origin = tunnels.get(request.socket);
     if (!origin && !admitted(request)) {
-      return void response.writeHead(407, { "proxy-authenticate": REALM, "content-length": 0 }).end();
+      return void response
+        .writeHead(407, { "proxy-authenticate": REALM, "content-length": 0 })
+        .end();
     }
-    const url = URL.parse(origin && request.url?.startsWith("/") ? origin + request.url : request.url!);
+    const url = URL.parse(
+      origin && request.url?.startsWith("/") ? origin + request.url : request.url!,
+    );
     if (!url || !/^https?:$/.test(url.protocol)) return void response.writeHead(400).end();
     if (!handlers.isOwnServer(url)) return handlers.request(url, request, response);
     const headers = { ...request.headers };
@@ -136,7 +147,13 @@ export async function startProxy(
   await once(server.listen(0, host), "listening");
   const { port } = server.address() as net.AddressInfo;
   return {
-    address: { host, port, username, password, url: `http://${username}:${password}@${host}:${port}` },
+    address: {
+      host,
+      port,
+      username,
+      password,
+      url: `http://${username}:${password}@${host}:${port}`,
+    },
     close() {
       server.close();
       for (const socket of sockets) socket.destroy();

@@ -11,7 +11,9 @@ export async function pruneIndexes(
 ): Promise<Recording> {
   const downloads = recording.downloads.map((download) => ({ ...download }));
   const files = downloads.filter(({ body, index }) => body && !index);
-  const packages = new Set(files.flatMap((file) => (file.package ? [packageKey(file.package)] : [])));
+  const packages = new Set(
+    files.flatMap((file) => (file.package ? [packageKey(file.package)] : [])),
+  );
   const shipped: Shipped = {
     source: options.source,
     urls: new Set(files.map(({ url }) => url)),
@@ -20,13 +22,11 @@ export async function pruneIndexes(
   for (const format of options.formats) {
     const entries = downloads.filter(({ index }) => index === format.type);
     if (entries.length === 0) continue;
-    const pages = entries.map(
-      ({ url, headers, body }): Page => ({
-        url: new URL(url),
-        contentType: headers?.["content-type"] ?? "",
-        read: () => fs.readFileSync(body!.file),
-      }),
-    );
+    const pages = entries.map(({ url, headers, body }): Page => ({
+      url: new URL(url),
+      contentType: headers?.["content-type"] ?? "",
+      read: () => fs.readFileSync(body!.file),
+    }));
     const pruned = await format.prune(pages, shipped);
     for (const [position, entry] of entries.entries()) {
       const content = pruned[position];

@@ -1,13 +1,27 @@
 import fs from "node:fs";
 import path from "node:path";
-import { type PackageId, packageKey, type RecordedDownload, type RecordedRepository } from "../cache/manifest.js";
+import {
+  type PackageId,
+  packageKey,
+  type RecordedDownload,
+  type RecordedRepository,
+} from "../cache/manifest.js";
 import type { SharedCache, Stored } from "../cache/shared-cache.js";
 import { errorCode, ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import type { IndexFormat } from "../indexes/format.js";
 import { remembered } from "../once.js";
 import { redactUrls, type Secrets } from "../secrets.js";
-import { acceptVariant, type Answer, type Ask, type Backend, type GitAsk, type GitRemote, type Lock, type Responder } from "./backend.js";
+import {
+  acceptVariant,
+  type Answer,
+  type Ask,
+  type Backend,
+  type GitAsk,
+  type GitRemote,
+  type Lock,
+  type Responder,
+} from "./backend.js";
 import { GitRecording } from "./git/record.js";
 import type { UpstreamSettings } from "./upstream-settings.js";
 
@@ -53,7 +67,8 @@ export class Recorder implements Backend {
     const key = format ? `${shared} ${part}` : shared;
     const answer = await remembered(this.answers, key, () => this.options.respond(ask));
     // The client may come back with a password, or after finding that a cached file is stale.
-    if (answer.status === 401 || answer.status === 403 || answer.unconfirmed) this.answers.delete(key);
+    if (answer.status === 401 || answer.status === 403 || answer.unconfirmed)
+      this.answers.delete(key);
 
     const { status, body } = answer;
     const entry: Entry = {
@@ -70,12 +85,18 @@ export class Recorder implements Backend {
     const kept = this.note(entry, part, answer.cached ?? false, entry.url !== url.href);
     // What anything but a resolver reads must ship as it was served.
     if (!format) kept.index = undefined;
-    return kept.body && body && kept.body.sha256 !== body.sha256 ? { ...answer, body: kept.body } : answer;
+    return kept.body && body && kept.body.sha256 !== body.sha256
+      ? { ...answer, body: kept.body }
+      : answer;
   }
 
   repository(ask: GitAsk): Promise<GitRemote | 401 | 404> {
     if (ask.authorization) this.options.secrets.addAuthorization(ask.authorization);
-    return remembered(this.repositories, ask.url, () => new GitRecording(ask.url, this.options)).open(ask);
+    return remembered(
+      this.repositories,
+      ask.url,
+      () => new GitRecording(ask.url, this.options),
+    ).open(ask);
   }
 
   async localFile(pathAsWritten: string, part: string): Promise<string | undefined> {
@@ -92,17 +113,21 @@ export class Recorder implements Backend {
   }
 
   vouch({ file, packages, urls = [] }: Lock): void {
-    for (const key of [...packages.map(packageKey), ...urls.map(redactUrls)]) this.vouchers.set(key, file);
+    for (const key of [...packages.map(packageKey), ...urls.map(redactUrls)])
+      this.vouchers.set(key, file);
   }
 
   async finish(): Promise<Recording> {
     const downloads = [...this.entries.values()].map((entry) => ({
       ...entry,
       parts: entry.parts.sort(),
-      vouchedBy: this.vouchers.get(entry.url) ?? (entry.package && this.vouchers.get(packageKey(entry.package))),
+      vouchedBy:
+        this.vouchers.get(entry.url) ??
+        (entry.package && this.vouchers.get(packageKey(entry.package))),
     }));
     const repositories = [];
-    for (const repository of this.repositories.values()) repositories.push(await repository.finish());
+    for (const repository of this.repositories.values())
+      repositories.push(await repository.finish());
     return { downloads, repositories };
   }
 

@@ -8,9 +8,14 @@ import { replayRepository } from "./git/replay.js";
 import { loopbackPorts } from "./loopback.js";
 
 /** Answers from a release's `distributions` folder. It holds no code that could go out. */
-export function replayBackend(manifest: Manifest, distributions: string, temporary: string): Backend {
+export function replayBackend(
+  manifest: Manifest,
+  distributions: string,
+  temporary: string,
+): Backend {
   const byUrl = new Map<string, RecordedDownload[]>();
-  for (const download of manifest.downloads) remembered(byUrl, download.url, () => []).push(download);
+  for (const download of manifest.downloads)
+    remembered(byUrl, download.url, () => []).push(download);
 
   const repositoryAt = once((url: string) => {
     const recorded = manifest.repositories.find((repository) => repository.url === url);
@@ -37,7 +42,10 @@ export function replayBackend(manifest: Manifest, distributions: string, tempora
 }
 
 /** The variant that was recorded for this request or, since clients differ, one that it accepts. */
-function choose(recorded: RecordedDownload[], { headers, part }: Ask): RecordedDownload | undefined {
+function choose(
+  recorded: RecordedDownload[],
+  { headers, part }: Ask,
+): RecordedDownload | undefined {
   const accept = acceptVariant(headers);
   const groups = [
     recorded.filter(({ scope }) => scope === part),

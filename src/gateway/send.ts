@@ -13,7 +13,8 @@ export async function sendAnswer(
 ): Promise<void> {
   const { body } = answer;
   const headers = { ...answer.headers, ...answer.transient };
-  if (!body) return void response.writeHead(answer.status, { ...headers, "content-length": 0 }).end();
+  if (!body)
+    return void response.writeHead(answer.status, { ...headers, "content-length": 0 }).end();
 
   const range = parseRange(request.headers.range, body.size);
   const { start, end } = range ?? { start: 0, end: body.size - 1 };
@@ -28,12 +29,16 @@ export async function sendAnswer(
     "content-length": end - start + 1,
   });
   if (request.method === "HEAD") response.end();
-  else if (body.size <= SMALL_BODY) response.end(fs.readFileSync(body.file).subarray(start, end + 1));
+  else if (body.size <= SMALL_BODY)
+    response.end(fs.readFileSync(body.file).subarray(start, end + 1));
   // A client may hang up once it has read enough.
   else await pipeline(fs.createReadStream(body.file, { start, end }), response).catch(() => {});
 }
 
-function parseRange(header: string | undefined, size: number): { start: number; end: number } | undefined {
+function parseRange(
+  header: string | undefined,
+  size: number,
+): { start: number; end: number } | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header ?? "") ?? [];
   if (first) return { start: Number(first), end: Math.min(last ? Number(last) : size, size - 1) };
   return last ? { start: Math.max(size - Number(last), 0), end: size - 1 } : undefined;

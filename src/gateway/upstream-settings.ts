@@ -45,10 +45,16 @@ export function mirrored(url: string, mirrors: readonly Mirror[]): string {
   return mirror ? mirror.replacement + url.slice(mirror.prefix.length) : url;
 }
 
-export function credentialFor(url: URL, credentials: readonly Credential[]): Credential | undefined {
+export function credentialFor(
+  url: URL,
+  credentials: readonly Credential[],
+): Credential | undefined {
   const fits = ({ prefix }: Credential): boolean => {
     const base = URL.parse(prefix.startsWith("//") ? url.protocol + prefix : prefix);
-    return base?.origin === url.origin && `${url.pathname}/`.startsWith(base.pathname.replace(/\/?$/, "/"));
+    return (
+      base?.origin === url.origin &&
+      `${url.pathname}/`.startsWith(base.pathname.replace(/\/?$/, "/"))
+    );
   };
   return longest(credentials.filter(fits));
 }
@@ -61,7 +67,10 @@ export function basicAuthorization(user: string, password: string): string {
 export function splitCredential(text: string): { url: string; credentials: Credential[] } {
   const url = URL.parse(text);
   if (!url || (!url.username && !url.password)) return { url: text, credentials: [] };
-  const authorization = basicAuthorization(decodeLoosely(url.username), decodeLoosely(url.password));
+  const authorization = basicAuthorization(
+    decodeLoosely(url.username),
+    decodeLoosely(url.password),
+  );
   url.username = url.password = "";
   return { url: url.href, credentials: [{ prefix: url.origin, headers: { authorization } }] };
 }
@@ -79,9 +88,13 @@ export function readNetrc(): Map<string, string> {
     const entry = entries.at(-1);
     if (entry && /^(machine|login|password|account)$/.test(word)) entry[word] = words[++index];
   }
-  const logins = entries.reverse().flatMap(({ machine, login = "", password }) =>
-    machine && password ? [[machine.toLowerCase(), basicAuthorization(login, password)] as const] : [],
-  );
+  const logins = entries
+    .reverse()
+    .flatMap(({ machine, login = "", password }) =>
+      machine && password
+        ? [[machine.toLowerCase(), basicAuthorization(login, password)] as const]
+        : [],
+    );
   return new Map(logins);
 }
 
@@ -96,9 +109,14 @@ const SYSTEM_BUNDLES = ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/cert
 
 /** Trusts what Node, the system and any of the user's clients trust. */
 export function trustContext(extra: readonly string[]): tls.SecureContext {
-  const files = new Set([...AUTHORITY_VARIABLES.map((name) => process.env[name]), ...SYSTEM_BUNDLES]);
+  const files = new Set([
+    ...AUTHORITY_VARIABLES.map((name) => process.env[name]),
+    ...SYSTEM_BUNDLES,
+  ]);
   const texts = [...tls.rootCertificates, ...[...files].map(readIfPresent), ...extra];
-  const blocks = texts.flatMap((text) => text.match(/-+BEGIN CERTIFICATE-+[^-]+-+END CERTIFICATE-+/g) ?? []);
+  const blocks = texts.flatMap(
+    (text) => text.match(/-+BEGIN CERTIFICATE-+[^-]+-+END CERTIFICATE-+/g) ?? [],
+  );
   const distinct = new Map(blocks.map((block) => [block.replace(/\s/g, ""), block]));
   return tls.createSecureContext({ ca: [...distinct.values()] });
 }

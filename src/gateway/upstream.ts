@@ -43,26 +43,33 @@ export class Upstream {
   ) {}
 
   /** Hands the final reply to `consume`, and starts over if that or the request fails in passing. */
-  async get<T>(url: URL, headers: Record<string, string>, consume: (reply: Reply) => Promise<T>): Promise<T> {
+  async get<T>(
+    url: URL,
+    headers: Record<string, string>,
+    consume: (reply: Reply) => Promise<T>,
+  ): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       let wait = 250 * 2 ** attempt;
       let reply: Reply | undefined;
       try {
         reply = await this.follow(url, headers);
-        if (reply.status < 500 && reply.status !== 408 && reply.status !== 429) return await consume(reply);
+        if (reply.status < 500 && reply.status !== 408 && reply.status !== 429)
+          return await consume(reply);
         wait = Math.max(wait, retryAfter(reply.headers["retry-after"]));
         throw new Error(`the server answered ${reply.status}`);
       } catch (error) {
         this.signal?.throwIfAborted();
         const code = errorCode(error) ?? "";
-        if (error instanceof ReleaseError || /^(ENOSPC|EDQUOT|EFBIG|EACCES|EROFS)$/.test(code)) throw error;
+        if (error instanceof ReleaseError || /^(ENOSPC|EDQUOT|EFBIG|EACCES|EROFS)$/.test(code))
+          throw error;
         // A host that has answered and is now unknown means that the network has gone.
         const { hostname = "" } = error as { hostname?: string };
         if (code === "ENOTFOUND" && hostname === url.hostname && !this.answered.has(hostname)) {
           throw new UnknownHost(`there is no host named ${hostname}`);
         }
         const final = /CERT|SIGNATURE|ISSUER/.test(code) || wait > LONGEST_WAIT;
-        if (final || attempt >= this.settings.retries) throw fetchFailed(url.href, errorMessage(error) || code);
+        if (final || attempt >= this.settings.retries)
+          throw fetchFailed(url.href, errorMessage(error) || code);
       } finally {
         void reply?.body.dump().catch(() => {});
       }
@@ -95,7 +102,9 @@ export class Upstream {
       const login = this.netrc().get(target.hostname);
       const headers: Record<string, string> = {
         ...(login && { authorization: login }),
-        ...Object.fromEntries(Object.entries(given).filter(([name]) => own || PUBLIC_HEADER.test(name))),
+        ...Object.fromEntries(
+          Object.entries(given).filter(([name]) => own || PUBLIC_HEADER.test(name)),
+        ),
         ...credentialFor(target, credentials)?.headers,
       };
       const jar = cookies.get(target.origin) ?? [];
@@ -117,7 +126,8 @@ export class Upstream {
       await reply.body.dump();
       cookies.set(target.origin, [...jar, ...[set].flat().map((cookie) => cookie.split(";")[0]!)]);
       const next = URL.parse(location, target.href);
-      if (!next || !/^https?:$/.test(next.protocol)) throw fetchFailed(start.href, "it redirects to no HTTP URL");
+      if (!next || !/^https?:$/.test(next.protocol))
+        throw fetchFailed(start.href, "it redirects to no HTTP URL");
       url = this.unmirrored(next);
     }
     throw fetchFailed(start.href, "it redirects in a loop");

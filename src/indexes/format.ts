@@ -16,6 +16,18 @@ export interface IndexFormat {
    * one body for each page, or `undefined` for one that is not in this format and ships whole.
    */
   prune(pages: readonly Page[], shipped: Shipped): Promise<Array<string | Buffer | undefined>>;
+  /** The licence that a package declares, as an SPDX expression if it can be, read without running code. */
+  license?(file: PackageFile): Promise<string | undefined>;
+}
+
+/** A package file of an unpacked release. */
+export interface PackageFile {
+  id: PackageId;
+  url: URL;
+  /** The first member of the archive whose path fits, or `undefined`. */
+  member(pattern: RegExp): Promise<Buffer | undefined>;
+  /** The content of another download of the release, such as the package's descriptor. */
+  download(url: string): Buffer | undefined;
 }
 
 export interface Page {

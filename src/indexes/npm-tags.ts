@@ -11,7 +11,10 @@ export async function tagsInSource(source: string): Promise<Set<string>> {
     if (!entry.isFile() || !NAMES_PACKAGES.test(entry.name)) continue;
     const file = path.join(entry.parentPath, entry.name);
     // A name that is not UTF-8 cannot be opened by its text, and is no manifest's.
-    const size = await fs.stat(file).then(({ size }) => size, () => Infinity);
+    const size = await fs.stat(file).then(
+      ({ size }) => size,
+      () => Infinity,
+    );
     if (size > LARGEST_FILE) continue;
     const text = await fs.readFile(file, "utf8");
     const pairs = /(?<![\w.-])((?:@[\w.-]+\/)?[\w.-]+)(?:@|"\s*:\s*")([a-z][\w.-]*)/gi;

@@ -62,7 +62,10 @@ async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<st
     // A resolver reads the entry of another platform's optional package to learn to skip it.
     const whole = optionalNames.has(page.name) && parsePackument(pages[index]!.read());
     const final = whole
-      ? keep(whole, (version) => version in page.versions || optional.has(`${page.name}@${version}`))
+      ? keep(
+          whole,
+          (version) => version in page.versions || optional.has(`${page.name}@${version}`),
+        )
       : page;
     return JSON.stringify({ ...final, "dist-tags": stableTags(final, wanted) });
   });
@@ -100,7 +103,12 @@ function keep(page: Packument, test: (version: string, entry: Version) => boolea
     name: page.name,
     "dist-tags": page["dist-tags"],
     versions: Object.fromEntries(versions) as Packument["versions"],
-    time: page.time && pick(page.time, entries.map(([version]) => version)),
+    time:
+      page.time &&
+      pick(
+        page.time,
+        entries.map(([version]) => version),
+      ),
   };
 }
 

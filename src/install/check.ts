@@ -16,7 +16,8 @@ export async function checkRelease(root: string, signal?: AbortSignal): Promise<
   const sums = new Map<string, string>();
   for (const line of readText(folder, "SHA256SUMS").split("\n").filter(Boolean)) {
     const [, digest, name] = /^([\da-f]{64}) {2}((?:dist\/|indexes\/)?\w[^/\\]*)$/.exec(line) ?? [];
-    if (!digest || !name) throw damaged(`${DISTRIBUTIONS}/SHA256SUMS has a line that is not valid.`);
+    if (!digest || !name)
+      throw damaged(`${DISTRIBUTIONS}/SHA256SUMS has a line that is not valid.`);
     sums.set(name, digest);
   }
 
@@ -35,7 +36,8 @@ export async function checkRelease(root: string, signal?: AbortSignal): Promise<
     }
   };
   await Promise.all(Array.from({ length: PARALLEL_READS }, work));
-  if (problems.length > 0) throw damaged(`The files in ${DISTRIBUTIONS} are not as released:${listed(problems.sort())}`);
+  if (problems.length > 0)
+    throw damaged(`The files in ${DISTRIBUTIONS} are not as released:${listed(problems.sort())}`);
   return manifest;
 }
 

@@ -50,20 +50,27 @@ export function bootstrap(options: InstallOptions): Promise<string> {
     fs.writeFileSync(script, text, { mode: 0o755 });
     const build = await Build.prepare(session, config, origin);
     for (const planned of build.parts) {
-      if (planned.recipe.bootstrap) await build.step(planned, "install", () => planned.recipe.bootstrap?.(planned.part));
+      if (planned.recipe.bootstrap)
+        await build.step(planned, "install", () => planned.recipe.bootstrap?.(planned.part));
     }
     return script;
   });
 }
 
 /** Runs any command against the download cache, on this terminal. Returns its exit status. */
-export function exec(options: InstallOptions, command: string, args: readonly string[]): Promise<number> {
+export function exec(
+  options: InstallOptions,
+  command: string,
+  args: readonly string[],
+): Promise<number> {
   return withSession(options, async (session, _, origin) => {
     await Build.loadConfig(session, origin);
     const child = spawn(command, args, { env: await session.environment(), stdio: "inherit" });
     options.signal?.addEventListener("abort", supervise(child, false));
     const status = await new Promise<number>((resolve, reject) => {
-      child.on("error", (error) => reject(errorCode(error) === "ENOENT" ? missingCommand(command) : error));
+      child.on("error", (error) =>
+        reject(errorCode(error) === "ENOENT" ? missingCommand(command) : error),
+      );
       child.on("exit", (code, signal) => resolve(code ?? 128 + os.constants.signals[signal!]));
     });
     options.signal?.throwIfAborted();
@@ -72,7 +79,10 @@ export function exec(options: InstallOptions, command: string, args: readonly st
   });
 }
 
-function withBuild(options: InstallOptions, work: (build: Build) => Promise<void>): Promise<Manifest> {
+function withBuild(
+  options: InstallOptions,
+  work: (build: Build) => Promise<void>,
+): Promise<Manifest> {
   return withSession(options, async (session, manifest, origin) => {
     const build = await Build.prepare(session, await Build.loadConfig(session, origin), origin);
     compareToolchain(manifest.toolchain, build.versions, options);

@@ -16,7 +16,10 @@ export interface Ecosystem {
   /** The part that runs CONFIG, if that file is written for one of this ecosystem's own tools. */
   adopt?(config: { file: string; text: string }): DetectedPart | undefined;
   /** What the project at `root` says of itself, read without running its code. */
-  describe?(root: string, source: ReleaseInfo["source"]): Project | undefined | Promise<Project | undefined>;
+  describe?(
+    root: string,
+    source: ReleaseInfo["source"],
+  ): Project | undefined | Promise<Project | undefined>;
 }
 
 export interface DetectedPart {

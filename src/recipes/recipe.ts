@@ -18,6 +18,8 @@ export interface Recipe {
   uninstall?(part: Part): void | Promise<void>;
   /** Runs the project's tests, after every part is installed. */
   test?(part: Part): void | Promise<void>;
+  /** Runs for `install.mjs --prefix`, after every part is installed, to place what run time needs. */
+  deploy?(part: Part, target: Deployment): void | Promise<void>;
   /** Runs for `install.mjs bootstrap`, to write the command that builds the part by hand. */
   bootstrap?(part: Part): void | Promise<void>;
 }
@@ -68,6 +70,22 @@ export interface Part {
   /** Computes a value when a release is made, and gives that same value when it is installed. */
   remember(key: string, compute: () => string | Promise<string>): Promise<string>;
   warn(message: string): void;
+}
+
+/** Where `deploy` puts a part. No file may hold the path of the project or of `staging`. */
+export interface Deployment {
+  /** The application's folder once it is installed: `PREFIX/lib/NAME`. */
+  readonly directory: string;
+  /** The folder to write to now. It becomes `directory`. */
+  readonly staging: string;
+  /** Writes `PREFIX/bin/NAME`, which runs `file`, relative to `directory`, with its arguments. */
+  launcher(name: string, file: string, options?: LauncherOptions): void;
+}
+
+export interface LauncherOptions {
+  /** The program and the arguments that come before the file, such as `["node"]`. */
+  interpreter?: readonly string[];
+  env?: Readonly<Record<string, string>>;
 }
 
 export interface ReleaseInfo {

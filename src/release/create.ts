@@ -68,7 +68,11 @@ export function createRelease(given: CreateOptions): Promise<Release> {
   );
 }
 
-async function runPipeline(options: CreateOptions, network: Network, temporary: string): Promise<Release> {
+async function runPipeline(
+  options: CreateOptions,
+  network: Network,
+  temporary: string,
+): Promise<Release> {
   const { signal, format = "tgz", platforms = [], test = false } = options;
   const stage = (stage: Stage): void => options.onEvent?.({ type: "stage", stage });
   const output = path.resolve(options.output ?? ".");
@@ -76,7 +80,12 @@ async function runPipeline(options: CreateOptions, network: Network, temporary: 
 
   stage("checkout");
   const transport = gatewayTransport(new Gateway(network.recorder(temporary), options));
-  const source = await checkout(options.source, pristine, { ...options, temporary, transport, cache: network.cache.directory });
+  const source = await checkout(options.source, pristine, {
+    ...options,
+    temporary,
+    transport,
+    cache: network.cache.directory,
+  });
   const epoch = releaseEpoch(source.info);
 
   stage("run");
@@ -95,9 +104,21 @@ async function runPipeline(options: CreateOptions, network: Network, temporary: 
 
   stage("bundle");
   const { cache, secrets } = network;
-  const recording = await pruneIndexes(await built.recorder.finish(), { formats: indexFormats, source: pristine, cache });
+  const recording = await pruneIndexes(await built.recorder.finish(), {
+    formats: indexFormats,
+    source: pristine,
+    cache,
+  });
   const distributions = layOut(recording);
-  const manifest = await describeRelease({ options, source, pristine, epoch, built, distributions, indexes: network.indexes });
+  const manifest = await describeRelease({
+    options,
+    source,
+    pristine,
+    epoch,
+    built,
+    distributions,
+    indexes: network.indexes,
+  });
   const additions = releaseFiles(manifest, distributions);
   await refuseSecrets(secrets, pristine, additions);
   // The proof must find nothing that this build made.
@@ -111,8 +132,21 @@ async function runPipeline(options: CreateOptions, network: Network, temporary: 
       writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
       options.keepTemp || removeTree(`${work}-built`),
     ]);
-    const proof = options.verify === false ? "skipped" : await prove(file, { ...options, temporary, test });
-    const downloads = [...distributions.files.keys()].filter((file) => file.startsWith("dist/")).length;
-    return { archive, name, version: manifest.project.version ?? null, sha256, size, downloads, proof, installer, parts };
+    const proof =
+      options.verify === false ? "skipped" : await prove(file, { ...options, temporary, test });
+    const downloads = [...distributions.files.keys()].filter((file) =>
+      file.startsWith("dist/"),
+    ).length;
+    return {
+      archive,
+      name,
+      version: manifest.project.version ?? null,
+      sha256,
+      size,
+      downloads,
+      proof,
+      installer,
+      parts,
+    };
   });
 }

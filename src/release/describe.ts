@@ -30,10 +30,12 @@ export async function describeRelease(findings: Findings): Promise<Manifest> {
   const { build, origin } = built;
   const { downloads, repositories } = distributions;
   const project = await describeProject(pristine, source.info);
-  for (const field of ["name", "version"] as const) project[field] = build.config.get("release", field) || project[field];
+  for (const field of ["name", "version"] as const)
+    project[field] = build.config.get("release", field) || project[field];
 
   const installer = installerName(pristine);
-  if (installer !== "install.mjs") note(options, `The project has its own install.mjs, so the installer is ${installer}.`);
+  if (installer !== "install.mjs")
+    note(options, `The project has its own install.mjs, so the installer is ${installer}.`);
   const files = downloads.filter(({ file, index }) => file && !index).map(({ url }) => url);
   return {
     format: FORMAT,
@@ -43,11 +45,20 @@ export async function describeRelease(findings: Findings): Promise<Manifest> {
     installer,
     epoch,
     source: source.info,
-    config: { ...origin, file: origin.file && redactUrls(origin.file), arguments: origin.arguments.filter(isKept).map(redactUrls) },
+    config: {
+      ...origin,
+      file: origin.file && redactUrls(origin.file),
+      arguments: origin.arguments.filter(isKept).map(redactUrls),
+    },
     parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: redactUrls(spec) })),
     tested: options.test ?? false,
-    toolchain: describeToolchain(build.tools.values(), build.versions, files, [...new Set(options.platforms)]),
-    indexes: usedIndexes(findings.indexes, [...downloads, ...repositories].map(({ url }) => url)),
+    toolchain: describeToolchain(build.tools.values(), build.versions, files, [
+      ...new Set(options.platforms),
+    ]),
+    indexes: usedIndexes(
+      findings.indexes,
+      [...downloads, ...repositories].map(({ url }) => url),
+    ),
     facts: Object.fromEntries(Object.entries(build.session.options.facts).sort()),
     downloads,
     repositories,
@@ -73,7 +84,17 @@ function usedIndexes(indexes: Manifest["indexes"], urls: string[]): Manifest["in
     return prefix === undefined || urls.some((url) => url.startsWith(prefix.replace(/\/$/, "")));
   };
   const kept = Object.entries(indexes).map(
-    ([client, settings]) => [client, Object.entries(settings).filter(([, value]) => used(value)).sort()] as const,
+    ([client, settings]) =>
+      [
+        client,
+        Object.entries(settings)
+          .filter(([, value]) => used(value))
+          .sort(),
+      ] as const,
   );
-  return Object.fromEntries(kept.filter(([, settings]) => settings.length > 0).map(([client, settings]) => [client, Object.fromEntries(settings)]));
+  return Object.fromEntries(
+    kept
+      .filter(([, settings]) => settings.length > 0)
+      .map(([client, settings]) => [client, Object.fromEntries(settings)]),
+  );
 }

@@ -1,6 +1,13 @@
 import fs from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { createDownload, type Download, type DownloadDefaults, type Downloaded, type DownloadOptions, type Transport } from "../cache/download.js";
+import {
+  createDownload,
+  type Download,
+  type DownloadDefaults,
+  type Downloaded,
+  type DownloadOptions,
+  type Transport,
+} from "../cache/download.js";
 import { refused } from "../gateway/failures.js";
 import { Upstream } from "../gateway/upstream.js";
 import { DEFAULT_UPSTREAM, splitCredential } from "../gateway/upstream-settings.js";
@@ -22,10 +29,14 @@ const direct: Transport = async (text, file, signal) => {
   const { url, credentials } = splitCredential(text);
   const upstream = new Upstream({ ...DEFAULT_UPSTREAM, credentials }, new Secrets(), signal);
   try {
-    await upstream.get(new URL(url), { "accept-encoding": "identity" }, async ({ status, body }) => {
-      if (status >= 300) throw refused(url, status);
-      await pipeline(body, fs.createWriteStream(file), { signal });
-    });
+    await upstream.get(
+      new URL(url),
+      { "accept-encoding": "identity" },
+      async ({ status, body }) => {
+        if (status >= 300) throw refused(url, status);
+        await pipeline(body, fs.createWriteStream(file), { signal });
+      },
+    );
   } finally {
     await upstream.close();
   }

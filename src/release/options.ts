@@ -17,16 +17,26 @@ const LONGEST_NAME = 240;
 /** Refuses what would otherwise fail only after the whole build. */
 export function checkCreateOptions(options: CreateOptions): void {
   const { source, name, format, platforms = [] } = options;
-  if (typeof source !== "string" || !source) throw usageError("No source was given.", "Name a folder or a URL.");
+  if (typeof source !== "string" || !source)
+    throw usageError("No source was given.", "Name a folder or a URL.");
   if (name !== undefined && (!isFileName(name) || Buffer.byteLength(name) > LONGEST_NAME)) {
-    throw usageError(`"${name}" cannot name an archive.`, `Give a file name with no slash, of at most ${LONGEST_NAME} bytes.`);
+    throw usageError(
+      `"${name}" cannot name an archive.`,
+      `Give a file name with no slash, of at most ${LONGEST_NAME} bytes.`,
+    );
   }
   if (format !== undefined && !ARCHIVE_FORMATS.includes(format)) {
-    throw usageError(`"${format}" is not an archive format.`, `Choose one of: ${ARCHIVE_FORMATS.join(", ")}.`);
+    throw usageError(
+      `"${format}" is not an archive format.`,
+      `Choose one of: ${ARCHIVE_FORMATS.join(", ")}.`,
+    );
   }
   const unknown = platforms.find((platform) => !parsePlatform(platform));
   if (unknown !== undefined) {
-    throw usageError(`"${unknown}" is not a platform.`, "Write OS-ARCH[-musl], such as linux-arm64, linux-x64-musl, darwin-arm64 or win32-x64.");
+    throw usageError(
+      `"${unknown}" is not a platform.`,
+      "Write OS-ARCH[-musl], such as linux-arm64, linux-x64-musl, darwin-arm64 or win32-x64.",
+    );
   }
   options.arguments?.forEach(parseAssignment);
   releaseEpoch({ kind: "folder" });
@@ -38,11 +48,18 @@ export function releaseEpoch(source: SourceInfo): number {
   const text = process.env.SOURCE_DATE_EPOCH;
   if (!text) return source.time ?? DEFAULT_EPOCH;
   if (/^\d{1,10}$/.test(text)) return Number(text);
-  throw usageError(`SOURCE_DATE_EPOCH is "${text}".`, "Set it to a count of seconds since 1970, or unset it.");
+  throw usageError(
+    `SOURCE_DATE_EPOCH is "${text}".`,
+    "Set it to a count of seconds since 1970, or unset it.",
+  );
 }
 
 /** CONFIG is a path in the project; failing that, it is taken as the shell would take it. */
-export function configLocation(config: string | undefined, root: string, folder: string | undefined): string | undefined {
+export function configLocation(
+  config: string | undefined,
+  root: string,
+  folder: string | undefined,
+): string | undefined {
   if (config === undefined || config.includes("://")) return config;
   const inProject = path.resolve(root, config);
   if (isInside(root, inProject) && fs.existsSync(inProject)) return path.relative(root, inProject);
@@ -60,5 +77,9 @@ export function checkOutput(output: string): void {
   } catch {
     // Reported below.
   }
-  throw new ReleaseError("OUTPUT_UNWRITABLE", `${existing} is not a folder that this user may write to.`, "Choose another with --output.");
+  throw new ReleaseError(
+    "OUTPUT_UNWRITABLE",
+    `${existing} is not a folder that this user may write to.`,
+    "Choose another with --output.",
+  );
 }

@@ -38,11 +38,19 @@ export function buildProject(given: BuildOptions = {}): Promise<Built> {
         root,
         base: root,
         config: configLocation(options.config, root, root),
-        release: { mode: "build", platforms: [], source: { kind: "folder" }, arguments: options.arguments ?? [] },
+        release: {
+          mode: "build",
+          platforms: [],
+          source: { kind: "folder" },
+          arguments: options.arguments ?? [],
+        },
         temporary,
         network,
       }).finally(() => network.close());
-      return { directory: root, parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: spec })) };
+      return {
+        directory: root,
+        parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: spec })),
+      };
     }),
   );
 }
@@ -64,11 +72,20 @@ export async function initProject(options: Task & { directory?: string } = {}): 
     return file;
   } catch (error) {
     if (errorCode(error) !== "EEXIST") throw toReleaseError(error, options.signal);
-    throw new ReleaseError("CONFIG_EXISTS", `The project has a ${DEFAULT_CONFIG} already.`, "Edit it, or move it away first.");
+    throw new ReleaseError(
+      "CONFIG_EXISTS",
+      `The project has a ${DEFAULT_CONFIG} already.`,
+      "Edit it, or move it away first.",
+    );
   }
 }
 
 function projectFolder(directory = "."): string {
-  if (fs.statSync(directory, { throwIfNoEntry: false })?.isDirectory()) return fs.realpathSync(directory);
-  throw new ReleaseError("SOURCE_NOT_FOUND", `There is no folder ${directory}.`, "Name the project's folder.");
+  if (fs.statSync(directory, { throwIfNoEntry: false })?.isDirectory())
+    return fs.realpathSync(directory);
+  throw new ReleaseError(
+    "SOURCE_NOT_FOUND",
+    `There is no folder ${directory}.`,
+    "Name the project's folder.",
+  );
 }

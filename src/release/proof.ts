@@ -28,9 +28,14 @@ export async function prove(archive: string, options: ProofOptions): Promise<Pro
 }
 
 /** Unpacks a release under `temporary` and checks its files. None of its code runs. */
-export async function unpackRelease(archive: string, options: Task & { temporary: string }): Promise<Unpacked> {
-  const notRelease = (message: string): ReleaseError => new ReleaseError("NOT_A_RELEASE", message, "Name an archive that source-release made.");
-  if (!fs.statSync(archive, { throwIfNoEntry: false })?.isFile()) throw notRelease(`There is no file ${archive}.`);
+export async function unpackRelease(
+  archive: string,
+  options: Task & { temporary: string },
+): Promise<Unpacked> {
+  const notRelease = (message: string): ReleaseError =>
+    new ReleaseError("NOT_A_RELEASE", message, "Name an archive that source-release made.");
+  if (!fs.statSync(archive, { throwIfNoEntry: false })?.isFile())
+    throw notRelease(`There is no file ${archive}.`);
   const folder = fs.mkdtempSync(path.join(options.temporary, "release-"));
   await unpack(archive, folder, { signal: options.signal });
   const [top, ...others] = fs.readdirSync(folder, { withFileTypes: true });
@@ -39,28 +44,49 @@ export async function unpackRelease(archive: string, options: Task & { temporary
     throw notRelease(`${archive} is not a release: it has no ${DISTRIBUTIONS} folder.`);
   }
   const manifest = await checkRelease(root, options.signal);
-  if (!fs.existsSync(path.join(root, manifest.installer))) throw damaged(`${manifest.installer} is missing.`);
+  if (!fs.existsSync(path.join(root, manifest.installer)))
+    throw damaged(`${manifest.installer} is missing.`);
   return { root, manifest };
 }
 
-export async function proveUnpacked({ root, manifest }: Unpacked, options: ProofOptions): Promise<Proof> {
+export async function proveUnpacked(
+  { root, manifest }: Unpacked,
+  options: ProofOptions,
+): Promise<Proof> {
   const { signal, temporary } = options;
-  const [home, scratch] = ["home-", "tmp-"].map((name) => fs.mkdtempSync(path.join(temporary, name)));
+  const [home, scratch] = ["home-", "tmp-"].map((name) =>
+    fs.mkdtempSync(path.join(temporary, name)),
+  );
   const env = { ...toolchainEnvironment(), HOME: home, TMPDIR: scratch };
   const isolation = await findIsolation(env, signal);
   if (!isolation) {
-    warn(options, "This system gives no network namespace, so the proof runs behind the gateway only. A client that goes around the gateway would not be caught.");
+    warn(
+      options,
+      "This system gives no network namespace, so the proof runs behind the gateway only. A client that goes around the gateway would not be caught.",
+    );
   }
   const installer = [process.execPath, path.join(root, manifest.installer), "--verbose", "--json"];
-  const [command, ...args] = [...(isolation ?? []), ...installer, ...(options.test ? ["test"] : [])];
+  const [command, ...args] = [
+    ...(isolation ?? []),
+    ...installer,
+    ...(options.test ? ["test"] : []),
+  ];
   const onOutput = (text: string): void => options.onEvent?.({ type: "output", text });
-  const { status, stdout, stderr } = await runProcess(command!, args, { cwd: home, env, signal, onOutput });
+  const { status, stdout, stderr } = await runProcess(command!, args, {
+    cwd: home,
+    env,
+    signal,
+    onOutput,
+  });
   if (status !== 0) throw proofFailed(stdout, stderr);
   return isolation ? "isolated" : "gateway-only";
 }
 
 function proofFailed(stdout: string, stderr: string): ReleaseError {
-  let reported: Partial<ReleaseError> = { message: "The installer stopped.", output: stderr.slice(-3000) };
+  let reported: Partial<ReleaseError> = {
+    message: "The installer stopped.",
+    output: stderr.slice(-3000),
+  };
   try {
     reported = (JSON.parse(stdout) as { error: Partial<ReleaseError> }).error ?? reported;
   } catch {
@@ -74,7 +100,11 @@ function proofFailed(stdout: string, stderr: string): ReleaseError {
       "the file in a `download` part. Otherwise the build needs something of this machine's, such as a variable (set it in `environment`).",
   };
   const remedy = remedies[reported.code ?? "COMMAND_FAILED"] ?? reported.remedy ?? "";
-  const error = new ReleaseError("PROOF_FAILED", `The release does not build without a network. ${reported.message}`, remedy);
+  const error = new ReleaseError(
+    "PROOF_FAILED",
+    `The release does not build without a network. ${reported.message}`,
+    remedy,
+  );
   error.output = reported.output;
   return error;
 }

@@ -5,15 +5,21 @@ import type { Secrets } from "../secrets.js";
 import { listed } from "../text.js";
 
 /** Stops the release if a credential that the build used stands in a file that would ship. */
-export async function refuseSecrets(secrets: Secrets, source: string, additions: readonly Addition[]): Promise<void> {
+export async function refuseSecrets(
+  secrets: Secrets,
+  source: string,
+  additions: readonly Addition[],
+): Promise<void> {
   const needles = [...secrets.values].map((value) => Buffer.from(value));
   if (needles.length === 0) return;
   const found: string[] = [];
   for (const file of filesUnder(Buffer.from(source))) {
-    if (await holds(fs.createReadStream(file), needles)) found.push(file.toString().slice(source.length + 1));
+    if (await holds(fs.createReadStream(file), needles))
+      found.push(file.toString().slice(source.length + 1));
   }
   for (const addition of additions) {
-    const chunks = "file" in addition ? fs.createReadStream(addition.file) : [Buffer.from(addition.content)];
+    const chunks =
+      "file" in addition ? fs.createReadStream(addition.file) : [Buffer.from(addition.content)];
     if (await holds(chunks, needles)) found.push(addition.path);
   }
   if (found.length === 0) return;
@@ -34,7 +40,10 @@ function* filesUnder(folder: Buffer): Generator<Buffer> {
   }
 }
 
-async function holds(chunks: AsyncIterable<Buffer> | Iterable<Buffer>, needles: Buffer[]): Promise<boolean> {
+async function holds(
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  needles: Buffer[],
+): Promise<boolean> {
   const overlap = Math.max(...needles.map(({ length }) => length));
   let window = Buffer.alloc(0);
   for await (const chunk of chunks) {

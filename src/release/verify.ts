@@ -27,7 +27,11 @@ export function verifyRelease(given: VerifyOptions): Promise<Verification> {
       const { name, tested } = release.manifest;
       if (options.build === false) return { archive, name, proof: "skipped" };
       options.onEvent?.({ type: "stage", stage: "proof" });
-      return { archive, name, proof: await proveUnpacked(release, { ...options, temporary, test: tested }) };
+      return {
+        archive,
+        name,
+        proof: await proveUnpacked(release, { ...options, temporary, test: tested }),
+      };
     }),
   );
 }

@@ -38,7 +38,8 @@ export class Build implements Workshop {
   static async loadConfig(session: Session, origin: ConfigOrigin): Promise<Config> {
     const { gateway, options } = session;
     const userDefaults = options.release.mode === "build";
-    const outside = (location: string): Promise<Buffer | undefined> => readOutside(gateway, location);
+    const outside = (location: string): Promise<Buffer | undefined> =>
+      readOutside(gateway, location);
     const config = await loadProjectConfig({ root: options.root, origin, outside, userDefaults });
     gateway.skipped = words(config.get("release", "skip-urls") ?? "");
     return config;
@@ -49,7 +50,11 @@ export class Build implements Workshop {
     const build = new Build(session, config);
     build.parts = await planParts(build);
     build.warnOfUnusedArguments(ownArguments(origin));
-    build.versions = await readToolVersions(build.tools.values(), session.options.root, session.options);
+    build.versions = await readToolVersions(
+      build.tools.values(),
+      session.options.root,
+      session.options,
+    );
     return build;
   }
 
@@ -68,18 +73,28 @@ export class Build implements Workshop {
 
   async test(): Promise<void> {
     for (const planned of this.parts) {
-      if (planned.recipe.test) await this.step(planned, "test", () => planned.recipe.test?.(planned.part));
+      if (planned.recipe.test)
+        await this.step(planned, "test", () => planned.recipe.test?.(planned.part));
     }
   }
 
   claim(name: string, file: string): void {
     const { root } = this.session.options;
     if (file === root || !isInside(root, file)) {
-      throw new ReleaseError("OUTSIDE_PROJECT", `${file} does not lie inside the project.`, "Give a path inside it.");
+      throw new ReleaseError(
+        "OUTSIDE_PROJECT",
+        `${file} does not lie inside the project.`,
+        "Give a path inside it.",
+      );
     }
     const installed = this.state.find(name);
     const relative = path.relative(root, file);
-    if (!installed || installed.paths.includes(relative) || fs.lstatSync(file, { throwIfNoEntry: false })) return;
+    if (
+      !installed ||
+      installed.paths.includes(relative) ||
+      fs.lstatSync(file, { throwIfNoEntry: false })
+    )
+      return;
     installed.paths.push(relative);
     this.state.save();
   }
@@ -91,7 +106,9 @@ export class Build implements Workshop {
   private async run(planned: PlannedPart, earlier: InstalledPart | undefined): Promise<void> {
     const { part, recipe, spec, signature } = planned;
     const { secrets } = this.session.options;
-    const options = Object.fromEntries(Object.entries(part.options).map(([key, value]) => [key, secrets.redact(String(value))]));
+    const options = Object.fromEntries(
+      Object.entries(part.options).map(([key, value]) => [key, secrets.redact(String(value))]),
+    );
     const installed = earlier ?? { name: part.name, recipe: spec, signature, options, paths: [] };
     if (!earlier) this.state.parts.push(installed);
     installed.signature = "";
@@ -110,14 +127,20 @@ export class Build implements Workshop {
 
   private async uninstall(installed: InstalledPart): Promise<void> {
     const part = createPart(this, installed.name, { ...installed.options });
-    await inStep(this.session, { part: part.name, recipe: installed.recipe, step: "uninstall" }, async () => {
-      // A part that never finished has nothing to undo, and a recipe that has gone must not block the build.
-      if (!installed.signature) return;
-      const loaded = await loadRecipe(installed.recipe, part).catch((error: unknown) => {
-        part.warn(`only its files are removed, since its recipe cannot be loaded: ${errorMessage(error)}`);
-      });
-      await loaded?.recipe.uninstall?.(part);
-    });
+    await inStep(
+      this.session,
+      { part: part.name, recipe: installed.recipe, step: "uninstall" },
+      async () => {
+        // A part that never finished has nothing to undo, and a recipe that has gone must not block the build.
+        if (!installed.signature) return;
+        const loaded = await loadRecipe(installed.recipe, part).catch((error: unknown) => {
+          part.warn(
+            `only its files are removed, since its recipe cannot be loaded: ${errorMessage(error)}`,
+          );
+        });
+        await loaded?.recipe.uninstall?.(part);
+      },
+    );
     await this.state.remove(installed);
   }
 
@@ -125,7 +148,9 @@ export class Build implements Workshop {
     const { config, parts } = this;
     const names = parts.map(({ part }) => part.name);
     for (const { section, option } of args.map(parseAssignment)) {
-      const invented = config.where(section).startsWith("argument ") && !["mirrors", "package", ...names].includes(section);
+      const invented =
+        config.where(section).startsWith("argument ") &&
+        !["mirrors", "package", ...names].includes(section);
       if (invented && !config.isReferenced(section, option)) {
         const message = `Nothing in the configuration has a section [${section}]. ${didYouMean(section, names)}`;
         warn(this.session.options, message.trim());

@@ -51,12 +51,15 @@ export async function findConfig(
   args: readonly string[],
 ): Promise<ConfigOrigin> {
   const { root } = request;
-  const file = given ?? (fs.existsSync(path.join(root, DEFAULT_CONFIG)) ? DEFAULT_CONFIG : undefined);
+  const file =
+    given ?? (fs.existsSync(path.join(root, DEFAULT_CONFIG)) ? DEFAULT_CONFIG : undefined);
   const adopted = file === undefined ? undefined : adopt(root, file);
   if (adopted) return withParts({ arguments: [...args] }, [adopted]);
   const written = await loadSources({ ...request, origin: { file, arguments: [] } });
   const origin = { file, arguments: [...args] };
-  return written.raw("release", "parts") === undefined ? withParts(origin, await detectParts(root)) : origin;
+  return written.raw("release", "parts") === undefined
+    ? withParts(origin, await detectParts(root))
+    : origin;
 }
 
 /** The whole configuration, with the folders of `[release]` checked and made absolute. */
@@ -71,7 +74,12 @@ export async function loadProjectConfig(request: ConfigRequest): Promise<Config>
   }
   refuseUnknownOptions(config, "release", RELEASE_OPTIONS);
   if (config.raw("release", "directory") !== undefined) {
-    throw config.invalid("release", "directory", "is always the project's folder", "Remove the option.");
+    throw config.invalid(
+      "release",
+      "directory",
+      "is always the project's folder",
+      "Remove the option.",
+    );
   }
   config.set("release", "directory", request.root);
   for (const option of ["bin-directory", "parts-directory", "download-cache"]) {
@@ -84,19 +92,36 @@ export async function loadProjectConfig(request: ConfigRequest): Promise<Config>
 }
 
 /** `value`, which an option gave, as an absolute path inside the project. */
-export function projectPath(config: Config, section: string, option: string, value: string, written = config.raw(section, option) ?? ""): string {
+export function projectPath(
+  config: Config,
+  section: string,
+  option: string,
+  value: string,
+  written = config.raw(section, option) ?? "",
+): string {
   const root = config.get("release", "directory")!;
   const target = path.resolve(root, value);
   // `${release:directory}/x` moves with the project; a path that is written out in full does not.
   const fixed = path.isAbsolute(written);
   if (!fixed && !value.startsWith("~") && staysInside(root, target)) return target;
   const problem = `is "${value}", which ${fixed ? "is an absolute path" : "lies outside the project"}`;
-  throw config.invalid(section, option, problem, "Give a path inside the project, relative to its root.");
+  throw config.invalid(
+    section,
+    option,
+    problem,
+    "Give a path inside the project, relative to its root.",
+  );
 }
 
 /** An option that nothing reads is a slip of the pen, unless another value refers to it. */
-export function refuseUnknownOptions(config: Config, section: string, known: readonly string[]): void {
-  const unknown = config.options(section).find((name) => !known.includes(name) && !config.isReferenced(section, name));
+export function refuseUnknownOptions(
+  config: Config,
+  section: string,
+  known: readonly string[],
+): void {
+  const unknown = config
+    .options(section)
+    .find((name) => !known.includes(name) && !config.isReferenced(section, name));
   if (unknown === undefined) return;
   throw new ReleaseError(
     "OPTION_UNKNOWN",
@@ -107,10 +132,17 @@ export function refuseUnknownOptions(config: Config, section: string, known: rea
 
 /** The arguments that are for us, where the rest are for the tool whose project this is. */
 export function ownArguments(origin: ConfigOrigin): string[] {
-  return origin.arguments.filter((argument) => !origin.foreign || /^(release|mirrors|package):/.test(argument));
+  return origin.arguments.filter(
+    (argument) => !origin.foreign || /^(release|mirrors|package):/.test(argument),
+  );
 }
 
-export function loadSources({ root, origin, outside, userDefaults }: ConfigRequest): Promise<Config> {
+export function loadSources({
+  root,
+  origin,
+  outside,
+  userDefaults,
+}: ConfigRequest): Promise<Config> {
   const sources: ConfigSource[] = [{ name: "the defaults", text: DEFAULTS }];
   if (userDefaults) sources.push({ location: userDefaultsFile(), optional: true });
   if (origin.detected) sources.push({ name: "the detected configuration", text: origin.detected });

@@ -25,9 +25,16 @@ export async function describeProject(root: string, source: SourceInfo): Promise
   const found: Project[] = [];
   for (const ecosystem of ecosystems) {
     const fields = Object.entries((await ecosystem.describe?.(root, source)) ?? {});
-    found.push(Object.fromEntries(fields.filter(([, value]) => typeof value === "string" && value)));
+    found.push(
+      Object.fromEntries(fields.filter(([, value]) => typeof value === "string" && value)),
+    );
   }
   // A front end's package.json often has the placeholder 0.0.0 beside the real project's version.
   const versioned = found.filter(({ name, version }) => name && version);
-  return versioned.find(({ version }) => version !== "0.0.0") ?? versioned[0] ?? found.find(({ name }) => name) ?? {};
+  return (
+    versioned.find(({ version }) => version !== "0.0.0") ??
+    versioned[0] ??
+    found.find(({ name }) => name) ??
+    {}
+  );
 }

@@ -28,7 +28,12 @@ export function sessionDownload({ gateway, options }: Session, config: Config): 
     // The gateway has a cache of its own, so it is the one to say what works offline.
     const download = createDownload(gatewayTransport(gateway, given.offline), defaults);
     const result = await download(url, { ...given, offline: false });
-    if (given.checksum) backend.vouch({ file: "checksum", packages: [], urls: [URL.parse(url)?.href ?? `file:${url}`] });
+    if (given.checksum)
+      backend.vouch({
+        file: "checksum",
+        packages: [],
+        urls: [URL.parse(url)?.href ?? `file:${url}`],
+      });
     return result;
   };
 }
@@ -44,7 +49,9 @@ export function gatewayTransport(gateway: Gateway, offline?: boolean): Transport
 /** Reads a configuration file from a URL or from outside the project, so that it ships. */
 export async function readOutside(gateway: Gateway, location: string): Promise<Buffer | undefined> {
   if (!/^https?:/i.test(location)) {
-    const written = location.startsWith("file:") ? decodeURIComponent(new URL(location).pathname) : location;
+    const written = location.startsWith("file:")
+      ? decodeURIComponent(new URL(location).pathname)
+      : location;
     const file = await gateway.backend.localFile(written, "");
     return file === undefined ? undefined : fs.readFileSync(file);
   }
@@ -63,4 +70,3 @@ async function fetchFollowing(gateway: Gateway, text: string, offline?: boolean)
   const next = answer.headers.location && new URL(answer.headers.location);
   return next ? gateway.fetch(next, next.origin === target.origin ? headers : {}, offline) : answer;
 }
-

@@ -35,10 +35,17 @@ export interface EnvironmentOptions {
 }
 
 /** What a build's commands see: the gateway, a home of their own, and none of the user's caches. */
-export async function buildEnvironment(gateway: Listening, options: EnvironmentOptions): Promise<Record<string, string>> {
+export async function buildEnvironment(
+  gateway: Listening,
+  options: EnvironmentOptions,
+): Promise<Record<string, string>> {
   const { root, home, temporary, epoch, indexes, release } = options;
   const folder = (name: string): string => fs.mkdtempSync(path.join(temporary, `${name}-`));
-  const hidden = [NETWORK_VARIABLES, /^XDG_\w+_HOME$|^(OLD)?PWD$/, ...clients.map(({ variables }) => variables)];
+  const hidden = [
+    NETWORK_VARIABLES,
+    /^XDG_\w+_HOME$|^(OLD)?PWD$/,
+    ...clients.map(({ variables }) => variables),
+  ];
   const general = gatewayEnvironment(gateway, folder("gateway"));
   const env: Record<string, string> = {
     ...inherited((name) => !hidden.some((pattern) => pattern.test(name))),
@@ -47,13 +54,21 @@ export async function buildEnvironment(gateway: Listening, options: EnvironmentO
     HOME: home,
     // A repository that happens to lie above the project says nothing about it.
     GIT_CEILING_DIRECTORIES: path.dirname(root),
-    ...(epoch !== undefined && { SOURCE_DATE_EPOCH: process.env.SOURCE_DATE_EPOCH ?? String(epoch) }),
+    ...(epoch !== undefined && {
+      SOURCE_DATE_EPOCH: process.env.SOURCE_DATE_EPOCH ?? String(epoch),
+    }),
     ...(release.source.commit && { SOURCE_RELEASE_COMMIT: release.source.commit }),
     ...(release.source.describe && { SOURCE_RELEASE_DESCRIBE: release.source.describe }),
   };
   env.PATH = [path.join(home, ".local/bin"), ...ownNode(folder), env.PATH].join(path.delimiter);
   for (const client of clients) {
-    const context = { gateway, home, release, authorityFile: general.authorityFile, folder: folder(client.name) };
+    const context = {
+      gateway,
+      home,
+      release,
+      authorityFile: general.authorityFile,
+      folder: folder(client.name),
+    };
     Object.assign(env, await client.configure({ ...context, indexes: indexes[client.name] ?? {} }));
   }
   return env;
@@ -65,7 +80,9 @@ export function toolchainEnvironment(): Record<string, string> {
     .map(([name, folder]) => [name, process.env[name] ?? path.join(os.homedir(), folder)] as const)
     .filter(([, folder]) => fs.existsSync(folder));
   // `npm run` and `npx` add a project's installed commands, which would stand in for downloads.
-  const folders = (process.env.PATH ?? "").split(path.delimiter).filter((folder) => folder && !/node_modules\/\.bin\/?$/.test(folder));
+  const folders = (process.env.PATH ?? "")
+    .split(path.delimiter)
+    .filter((folder) => folder && !/node_modules\/\.bin\/?$/.test(folder));
   return {
     ...inherited((name) => TOOLCHAIN_VARIABLES.test(name)),
     ...Object.fromEntries(homes),
@@ -74,7 +91,10 @@ export function toolchainEnvironment(): Record<string, string> {
 }
 
 function inherited(keep: (name: string) => boolean): Record<string, string> {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => keep(name))) as Record<string, string>;
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => keep(name))) as Record<
+    string,
+    string
+  >;
 }
 
 /** Makes `node` the one that runs this, without putting the rest of its folder first. */

@@ -34,7 +34,8 @@ export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild
   const { indexes, secrets } = network;
   const session = new Session({ ...options, backend: recorder, indexes, secrets, facts: {} });
   try {
-    const outside = (location: string): Promise<Buffer | undefined> => readOutside(session.gateway, location);
+    const outside = (location: string): Promise<Buffer | undefined> =>
+      readOutside(session.gateway, location);
     const request = { root, outside, userDefaults: release.mode === "build" };
     // The local files say how to reach the remote ones. Their faults are reported by the full reading.
     const local = (location: string): Promise<Buffer | undefined> =>

@@ -22,10 +22,15 @@ export async function loadRecipe(spec: string, part: Part): Promise<LoadedRecipe
   const builtIn = recipes.get(spec);
   if (builtIn) return { recipe: builtIn, signature: spec };
   const [, target = spec, entry = "default"] = /^(.+):([A-Za-z_$][\w$-]*)$/.exec(spec) ?? [];
-  const { module, signature } = await (/^\.{0,2}\//.test(target) ? loadFile(target, part) : loadPackage(target, spec, part));
+  const { module, signature } = await (/^\.{0,2}\//.test(target)
+    ? loadFile(target, part)
+    : loadPackage(target, spec, part));
   // Node finds only some of a CommonJS module's exports by name.
-  const recipe = (module[entry] ?? (module.default as Module | undefined)?.[entry]) as Recipe | undefined;
-  const found = [recipe, entry === "default" && module].find((value) => typeof (value as Recipe)?.install === "function");
+  const recipe = (module[entry] ?? (module.default as Module | undefined)?.[entry]) as
+    Recipe | undefined;
+  const found = [recipe, entry === "default" && module].find(
+    (value) => typeof (value as Recipe)?.install === "function",
+  );
   if (found) return { recipe: found as Recipe, signature: `${signature}:${entry}` };
   throw new ReleaseError(
     "RECIPE_INVALID",
@@ -34,34 +39,58 @@ export async function loadRecipe(spec: string, part: Part): Promise<LoadedRecipe
   );
 }
 
-async function loadFile(target: string, part: Part): Promise<{ module: Module; signature: string }> {
+async function loadFile(
+  target: string,
+  part: Part,
+): Promise<{ module: Module; signature: string }> {
   const file = path.resolve(part.root, target);
   if (path.isAbsolute(target) || !staysInside(part.root, file) || !fs.existsSync(file)) {
-    throw part.invalid("recipe", `names ${target}, which is no file in the project`, "Give a path from the project's root.");
+    throw part.invalid(
+      "recipe",
+      `names ${target}, which is no file in the project`,
+      "Give a path from the project's root.",
+    );
   }
   const signature = sha256(fs.readFileSync(file));
   // The query gets past Node's module cache when one process builds twice.
-  return { module: await importing(target, () => import(`${pathToFileURL(file).href}?${signature}`)), signature };
+  return {
+    module: await importing(target, () => import(`${pathToFileURL(file).href}?${signature}`)),
+    signature,
+  };
 }
 
-async function loadPackage(target: string, spec: string, part: Part): Promise<{ module: Module; signature: string }> {
+async function loadPackage(
+  target: string,
+  spec: string,
+  part: Part,
+): Promise<{ module: Module; signature: string }> {
   const [, name, range] = /^((?:@[\w.-]+\/)?\w[\w.-]*)(?:@(.+))?$/.exec(target) ?? [];
   const names = [...recipes.keys()].sort();
   const unknown = (remedy: string): ReleaseError => {
     const { message } = part.invalid("recipe", `is "${spec}", and there is no such recipe`, "");
-    return new ReleaseError("RECIPE_UNKNOWN", message, `${remedy} The built-in recipes are: ${names.join(", ")}.`);
+    return new ReleaseError(
+      "RECIPE_UNKNOWN",
+      message,
+      `${remedy} The built-in recipes are: ${names.join(", ")}.`,
+    );
   };
   if (!name) throw unknown("Write a built-in recipe, ./file.mjs or package[@range][:entry].");
   // A slip of the pen must not fetch and run a stranger's package.
   const nearest = name === spec && didYouMean(name, names);
   if (nearest) throw unknown(`${nearest}For the package of that name, write ${name}@*.`);
   part.needs({ command: "npm" });
-  const { loader, version } = await installRecipePackage(part, name, range ?? "*").catch((error: unknown) => {
-    if (errorCode(error) !== "COMMAND_FAILED") throw error;
-    throw Object.assign(unknown("npm could not install the package."), { output: (error as ReleaseError).output });
-  });
+  const { loader, version } = await installRecipePackage(part, name, range ?? "*").catch(
+    (error: unknown) => {
+      if (errorCode(error) !== "COMMAND_FAILED") throw error;
+      throw Object.assign(unknown("npm could not install the package."), {
+        output: (error as ReleaseError).output,
+      });
+    },
+  );
   const module = await importing(target, async () => {
-    const load = (await import(pathToFileURL(loader).href)) as { default(name: string): Promise<Module> };
+    const load = (await import(pathToFileURL(loader).href)) as {
+      default(name: string): Promise<Module>;
+    };
     return load.default(name);
   });
   return { module, signature: `${name}@${version}` };
@@ -71,6 +100,11 @@ async function importing(target: string, load: () => Promise<Module>): Promise<M
   try {
     return await load();
   } catch (error) {
-    throw new ReleaseError("RECIPE_INVALID", `${target} cannot be loaded: ${errorMessage(error)}`, "Mend the recipe's code.", { cause: error });
+    throw new ReleaseError(
+      "RECIPE_INVALID",
+      `${target} cannot be loaded: ${errorMessage(error)}`,
+      "Mend the recipe's code.",
+      { cause: error },
+    );
   }
 }

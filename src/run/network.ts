@@ -36,7 +36,9 @@ export class Network {
   /** Takes up the indexes, credentials, authorities and proxy of every client. */
   async probeClients(root: string): Promise<void> {
     const { temporary, signal } = this.options;
-    const found = await Promise.all(clients.map((client) => client.probe(root, { temporary, signal })));
+    const found = await Promise.all(
+      clients.map((client) => client.probe(root, { temporary, signal })),
+    );
     clients.forEach(({ name }, index) => (this.indexes[name] = found[index]?.indexes ?? {}));
     await this.upstream.reconfigure({
       credentials: found.flatMap((settings) => settings?.credentials ?? []),
@@ -46,7 +48,9 @@ export class Network {
   }
 
   configure(config: Config): Promise<void> {
-    const asked = ["offline", "install-from-cache"].some((option) => config.flag("release", option, false));
+    const asked = ["offline", "install-from-cache"].some((option) =>
+      config.flag("release", option, false),
+    );
     return this.upstream.reconfigure({
       mirrors: readMirrors(config),
       timeout: readNumber(config, "timeout", DEFAULT_UPSTREAM.timeout / 1000) * 1000,
@@ -76,8 +80,14 @@ export class Network {
   /** Loopback ports that are origins even while nothing listens on them. */
   private originPorts(): number[] {
     const { mirrors, offline } = this.upstream.settings;
-    const named = [...mirrors.map(({ prefix }) => prefix), ...Object.values(this.indexes).flatMap(Object.values)];
-    return [...loopbackPorts(named), ...(offline ? fs.readdirSync(this.cache.folder("ports")).map(Number) : [])];
+    const named = [
+      ...mirrors.map(({ prefix }) => prefix),
+      ...Object.values(this.indexes).flatMap(Object.values),
+    ];
+    return [
+      ...loopbackPorts(named),
+      ...(offline ? fs.readdirSync(this.cache.folder("ports")).map(Number) : []),
+    ];
   }
 }
 
@@ -85,7 +95,8 @@ function readMirrors(config: Config): Mirror[] {
   return Object.entries(config.section("mirrors")).flatMap(([name, value]) =>
     lines(value).map((line) => {
       const [prefix, replacement, ...rest] = words(line);
-      if (prefix && replacement && rest.length === 0 && URL.canParse(replacement)) return { prefix, replacement };
+      if (prefix && replacement && rest.length === 0 && URL.canParse(replacement))
+        return { prefix, replacement };
       const remedy = "Write a URL prefix, a space, and the prefix to fetch from instead.";
       throw config.invalid("mirrors", name, "is not two URL prefixes", remedy);
     }),
@@ -96,5 +107,10 @@ function readNumber(config: Config, option: string, fallback: number): number {
   const text = config.get("release", option);
   if (!text) return fallback;
   if (/^\d{1,6}$/.test(text)) return Number(text);
-  throw config.invalid("release", option, `is "${text}", which is not a whole number`, "Write digits alone.");
+  throw config.invalid(
+    "release",
+    option,
+    `is "${text}", which is not a whole number`,
+    "Write digits alone.",
+  );
 }

@@ -21,7 +21,11 @@ export interface Workshop {
 }
 
 /** A recipe's view of the part `name`, with `options` as its options. */
-export function createPart(workshop: Workshop, name: string, options: Record<string, string>): Part {
+export function createPart(
+  workshop: Workshop,
+  name: string,
+  options: Record<string, string>,
+): Part {
   const { session, config, download } = workshop;
   const { root, temporary, release, signal, facts } = session.options;
   const withEnvironment = (given: RunOptions = {}): RunOptions => ({
@@ -49,12 +53,20 @@ export function createPart(workshop: Workshop, name: string, options: Record<str
     required(option) {
       const value = options[option];
       if (value) return value;
-      throw part.invalid(option, "is not set", `Add it to [${name}], or pass ${name}:${option}=VALUE.`);
+      throw part.invalid(
+        option,
+        "is not set",
+        `Add it to [${name}], or pass ${name}:${option}=VALUE.`,
+      );
     },
     flag(option, fallback) {
       const value = options[option] ? parseBoolean(options[option]) : fallback;
       if (value !== undefined) return value;
-      throw part.invalid(option, `is "${options[option]}", which is neither true nor false`, "Write true or false.");
+      throw part.invalid(
+        option,
+        `is "${options[option]}", which is neither true nor false`,
+        "Write true or false.",
+      );
     },
     path(option, fallback) {
       const value = options[option] || (fallback ?? part.required(option));
@@ -65,21 +77,32 @@ export function createPart(workshop: Workshop, name: string, options: Record<str
     invalid: (option, problem, remedy) => config.invalid(name, option, problem, remedy),
     run: (command, args, given) => session.run(command, args, withEnvironment(given)),
     shell: (script, given) =>
-      session.run("/bin/sh", ["-e", "-c", protectRoot(script, root)], { ...withEnvironment(given), label: script }),
+      session.run("/bin/sh", ["-e", "-c", protectRoot(script, root)], {
+        ...withEnvironment(given),
+        label: script,
+      }),
     creates: (...paths) => paths.forEach((file) => workshop.claim(name, path.resolve(root, file))),
     async use(spec, given) {
-      const inner = createPart(workshop, name, { environment: options.environment ?? "", ...given });
+      const inner = createPart(workshop, name, {
+        environment: options.environment ?? "",
+        ...given,
+      });
       const { recipe } = await loadRecipe(spec, part);
       await recipe.prepare?.(inner);
       await recipe.install(inner);
       return inner.options;
     },
-    needs: (tool) => void workshop.tools.set(tool.command, { ...tool, ...workshop.tools.get(tool.command) }),
+    needs: (tool) =>
+      void workshop.tools.set(tool.command, { ...tool, ...workshop.tools.get(tool.command) }),
     async remember(key, compute) {
       const fact = `${name}:${key}`;
       const value = facts[fact] ?? (await compute());
       if (typeof value !== "string") {
-        throw new ReleaseError("RECIPE_INVALID", `The value to remember as "${key}" is not text.`, "Return a string.");
+        throw new ReleaseError(
+          "RECIPE_INVALID",
+          `The value to remember as "${key}" is not text.`,
+          "Return a string.",
+        );
       }
       return (facts[fact] = value);
     },

@@ -33,10 +33,20 @@ export async function planParts(workshop: Workshop): Promise<PlannedPart[]> {
   for (const name of words(config.get("release", "parts") ?? "")) {
     if (!config.has(name)) {
       const remedy = `${didYouMean(name, config.sections())}Add the section, or pass ${name}:recipe=RECIPE and its options.`;
-      throw config.invalid("release", "parts", `lists "${name}", but there is no section [${name}]`, remedy);
+      throw config.invalid(
+        "release",
+        "parts",
+        `lists "${name}", but there is no section [${name}]`,
+        remedy,
+      );
     }
     if (config.raw(name, "recipe") === undefined) {
-      throw config.invalid(name, "recipe", "is not set", `Add it to [${name}], or pass ${name}:recipe=RECIPE.`);
+      throw config.invalid(
+        name,
+        "recipe",
+        "is not set",
+        `Add it to [${name}], or pass ${name}:recipe=RECIPE.`,
+      );
     }
     await visit(name);
   }
@@ -53,7 +63,8 @@ async function prepare(workshop: Workshop, name: string): Promise<PlannedPart> {
   const spec = config.get(name, "recipe")!;
   return inStep(session, { part: name, recipe: spec, step: "prepare" }, async () => {
     const { recipe, signature } = await loadRecipe(spec, part);
-    if (recipe.options) refuseUnknownOptions(config, name, [...Object.keys(recipe.options), ...PART_OPTIONS]);
+    if (recipe.options)
+      refuseUnknownOptions(config, name, [...Object.keys(recipe.options), ...PART_OPTIONS]);
     config.set(name, "location", part.location);
     Object.assign(part.options, config.section(name));
     for (const command of words(part.options.requires ?? "")) part.needs({ command });

@@ -53,21 +53,34 @@ export class Session {
   }
 
   /** Runs a command to its end. Throws if it fails, or if a request that it made did. */
-  async run(command: string, args: readonly string[], options: RunOptions & { label?: string } = {}): Promise<string> {
+  async run(
+    command: string,
+    args: readonly string[],
+    options: RunOptions & { label?: string } = {},
+  ): Promise<string> {
     const { root, secrets, signal, backend } = this.options;
     const { cwd = root, lock, capture } = options;
     const label = options.label ?? [command, ...args].map(shellQuote).join(" ");
     const env: NodeJS.ProcessEnv = { ...(await this.environment()), ...options.env };
     env.PATH = [...(options.path ?? []), env.PATH].join(path.delimiter);
     if (!fs.existsSync(cwd)) {
-      throw new ReleaseError("COMMAND_FAILED", `There is no folder ${path.relative(root, cwd)} to run in.`, "Correct the part's directory.");
+      throw new ReleaseError(
+        "COMMAND_FAILED",
+        `There is no folder ${path.relative(root, cwd)} to run in.`,
+        "Correct the part's directory.",
+      );
     }
     if (lock) backend.vouch(lock);
     this.gateway.lock = lock;
 
     const log = this.openLog();
     log.write(`$ ${label}\n`);
-    const result = await runProcess(command, args, { cwd, env, signal, onOutput: capture ? undefined : log.write }).finally(() => {
+    const result = await runProcess(command, args, {
+      cwd,
+      env,
+      signal,
+      onOutput: capture ? undefined : log.write,
+    }).finally(() => {
       this.gateway.lock = undefined;
     });
     if (capture) log.write(result.status === 0 ? result.stderr : result.stdout + result.stderr);
@@ -76,7 +89,8 @@ export class Session {
       await this.gateway.settle();
       if (result.status !== 0) throw commandFailed(secrets.redact(label), result.status, output);
     } catch (error) {
-      if (error instanceof ReleaseError && errorCode(error) === "COMMAND_FAILED") error.output = output;
+      if (error instanceof ReleaseError && errorCode(error) === "COMMAND_FAILED")
+        error.output = output;
       throw error;
     }
     return capture ? result.stdout : "";
@@ -97,7 +111,10 @@ export class Session {
     return {
       write(text) {
         held += text;
-        const end = held.length > 65_536 ? held.length : Math.max(held.lastIndexOf("\n"), held.lastIndexOf("\r")) + 1;
+        const end =
+          held.length > 65_536
+            ? held.length
+            : Math.max(held.lastIndexOf("\n"), held.lastIndexOf("\r")) + 1;
         emit(held.slice(0, end));
         held = held.slice(end);
       },
@@ -111,9 +128,14 @@ export class Session {
 
 function commandFailed(label: string, status: number | string, output: string): ReleaseError {
   const [first, ...more] = label.split("\n");
-  const ending = typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`;
+  const ending =
+    typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`;
   const remedy = /not a git repository|not in a git directory/i.test(output)
     ? "A release has no .git folder. Let the build do without it, or read $SOURCE_RELEASE_COMMIT and $SOURCE_RELEASE_DESCRIBE."
     : "Mend what its output reports. The build runs in a clean copy, with a home of its own.";
-  return new ReleaseError("COMMAND_FAILED", `\`${first}${more.length > 0 ? " …" : ""}\` ${ending}.`, remedy);
+  return new ReleaseError(
+    "COMMAND_FAILED",
+    `\`${first}${more.length > 0 ? " …" : ""}\` ${ending}.`,
+    remedy,
+  );
 }

@@ -8,11 +8,15 @@ export const ROOT_VARIABLE = "SOURCE_RELEASE_ROOT";
 export function protectRoot(script: string, root: string): string {
   if (/^[\w@%+=:,./-]+$/.test(root)) return script;
   const variable = `\${${ROOT_VARIABLE}}`;
-  const forms: Record<string, string> = { "": `"${variable}"`, '"': variable, "'": `'"${variable}"'` };
+  const forms: Record<string, string> = {
+    "": `"${variable}"`,
+    '"': variable,
+    "'": `'"${variable}"'`,
+  };
   /** The open quote of the script and of each `$(` inside it. */
   const quotes = [""];
   let result = "";
-  for (let index = 0; index < script.length; ) {
+  for (let index = 0; index < script.length;) {
     const quote = quotes.at(-1)!;
     if (script.startsWith(root, index)) {
       result += forms[quote];
@@ -20,7 +24,10 @@ export function protectRoot(script: string, root: string): string {
       continue;
     }
     const comment = quote === "" && /^\s?$/.test(script.charAt(index - 1)) ? /#.*/y : undefined;
-    const token = matchAt(comment, script, index) ?? matchAt(quote === "'" ? undefined : /\\[^/]|\$\(/y, script, index) ?? script[index]!;
+    const token =
+      matchAt(comment, script, index) ??
+      matchAt(quote === "'" ? undefined : /\\[^/]|\$\(/y, script, index) ??
+      script[index]!;
     if (token === "$(" || (token === "(" && quote === "")) quotes.push("");
     else if (token === ")" && quote === "" && quotes.length > 1) quotes.pop();
     else if (token === quote) quotes[quotes.length - 1] = "";

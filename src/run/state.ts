@@ -32,7 +32,10 @@ export class InstalledState {
 
   save(): void {
     fs.mkdirSync(path.dirname(this.file), { recursive: true });
-    fs.writeFileSync(`${this.file}.next`, `${JSON.stringify({ format: FORMAT, parts: this.parts }, null, 2)}\n`);
+    fs.writeFileSync(
+      `${this.file}.next`,
+      `${JSON.stringify({ format: FORMAT, parts: this.parts }, null, 2)}\n`,
+    );
     fs.renameSync(`${this.file}.next`, this.file);
   }
 
@@ -41,7 +44,11 @@ export class InstalledState {
     for (const name of part.paths.toReversed()) {
       const target = path.resolve(this.root, name);
       // The link itself may go, but nothing that a link leads to.
-      if (target !== this.root && isInside(this.root, realPath(path.dirname(target))) && isInside(this.root, target)) {
+      if (
+        target !== this.root &&
+        isInside(this.root, realPath(path.dirname(target))) &&
+        isInside(this.root, target)
+      ) {
         await removeTree(target);
       }
     }
@@ -52,10 +59,15 @@ export class InstalledState {
   private read(): InstalledPart[] {
     let format: unknown;
     try {
-      const state = JSON.parse(fs.readFileSync(this.file, "utf8")) as { format: unknown; parts: InstalledPart[] };
+      const state = JSON.parse(fs.readFileSync(this.file, "utf8")) as {
+        format: unknown;
+        parts: InstalledPart[];
+      };
       format = state.format;
       const valid = state.parts.every(({ name, recipe, options, paths }) =>
-        [name, recipe, ...paths, ...Object.values(options)].every((value) => typeof value === "string"),
+        [name, recipe, ...paths, ...Object.values(options)].every(
+          (value) => typeof value === "string",
+        ),
       );
       if (format === FORMAT && valid) return state.parts;
     } catch (error) {
@@ -63,7 +75,15 @@ export class InstalledState {
       if (errorCode(error)) throw error;
     }
     throw typeof format === "number" && format > FORMAT
-      ? new ReleaseError("FORMAT_NEWER", `${this.file} was written by a newer source-release.`, "Upgrade source-release.")
-      : new ReleaseError("STATE_DAMAGED", `${this.file} cannot be read.`, "Delete it; every part is then installed anew.");
+      ? new ReleaseError(
+          "FORMAT_NEWER",
+          `${this.file} was written by a newer source-release.`,
+          "Upgrade source-release.",
+        )
+      : new ReleaseError(
+          "STATE_DAMAGED",
+          `${this.file} cannot be read.`,
+          "Delete it; every part is then installed anew.",
+        );
   }
 }

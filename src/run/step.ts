@@ -21,10 +21,18 @@ export async function inStep<T>(
     if (known.code === "ABORTED") throw known;
     const cause =
       known.code === "INTERNAL"
-        ? new ReleaseError("RECIPE_FAILED", errorMessage(thrown), `The recipe ${at.recipe} reported this. Check the part's options.`)
+        ? new ReleaseError(
+            "RECIPE_FAILED",
+            errorMessage(thrown),
+            `The recipe ${at.recipe} reported this. Check the part's options.`,
+          )
         : known;
-    const message = options.secrets.redact(`Part ${at.part} failed in its ${at.step} step: ${cause.message}`);
-    const error = new ReleaseError(cause.code, message, options.secrets.redact(cause.remedy), { cause: thrown });
+    const message = options.secrets.redact(
+      `Part ${at.part} failed in its ${at.step} step: ${cause.message}`,
+    );
+    const error = new ReleaseError(cause.code, message, options.secrets.redact(cause.remedy), {
+      cause: thrown,
+    });
     error.output = cause.output;
     throw error;
   } finally {

@@ -15,12 +15,18 @@ export const NODE: Tool = {
   command: "node",
   tie(url, version) {
     if (url.includes(`/node-v${version}-headers`)) return version;
-    return new RegExp(`node[-.](v|abi)${process.versions.modules}\\b`).test(url) ? version.split(".")[0] : undefined;
+    return new RegExp(`node[-.](v|abi)${process.versions.modules}\\b`).test(url)
+      ? version.split(".")[0]
+      : undefined;
   },
 };
 
 /** The version of each tool. Throws, naming all of them, if any is missing. */
-export async function readToolVersions(tools: Iterable<Tool>, root: string, task: Task): Promise<Record<string, string>> {
+export async function readToolVersions(
+  tools: Iterable<Tool>,
+  root: string,
+  task: Task,
+): Promise<Record<string, string>> {
   const env = { ...process.env, ...toolchainEnvironment() };
   const found = [...tools].map((tool) => ({ tool, file: findCommand(tool.command, env.PATH) }));
   const missing = found.filter(({ file }) => !file).map(({ tool }) => tool.command);
@@ -35,7 +41,11 @@ export async function readToolVersions(tools: Iterable<Tool>, root: string, task
     if (tool.command === NODE.command) return [tool.command, process.versions.node];
     const stated = packageVersion(tool.command, file!);
     if (stated) return [tool.command, stated];
-    const { stdout, stderr } = await runProcess(file!, tool.args ?? ["--version"], { cwd: root, env, signal: task.signal });
+    const { stdout, stderr } = await runProcess(file!, tool.args ?? ["--version"], {
+      cwd: root,
+      env,
+      signal: task.signal,
+    });
     return [tool.command, /\d+(\.\d+)+/.exec(stdout + stderr)?.[0] ?? "unknown"];
   });
   return Object.fromEntries((await Promise.all(versions)).sort());
@@ -71,7 +81,9 @@ export function describeToolchain(
   const platform = platformName(here);
   const patterns = [here.os, here.arch].map((word) => new RegExp(SPELLINGS[word] ?? word, "i"));
   const sorted = urls.toSorted();
-  const native = sorted.find((url) => patterns.every((pattern) => pattern.test(URL.parse(url)?.pathname ?? "")));
+  const native = sorted.find((url) =>
+    patterns.every((pattern) => pattern.test(URL.parse(url)?.pathname ?? "")),
+  );
   const ties: Tie[] = native ? [{ on: "platform", value: platform, url: native }] : [];
   for (const tool of tools) {
     const found = sorted.flatMap((url) => {
@@ -80,11 +92,20 @@ export function describeToolchain(
     });
     ties.push(...found.sort((a, b) => b.value.length - a.value.length).slice(0, 1));
   }
-  return { platform, otherPlatforms: otherPlatforms.filter((name) => name !== platform).sort(), tools: versions, ties };
+  return {
+    platform,
+    otherPlatforms: otherPlatforms.filter((name) => name !== platform).sort(),
+    tools: versions,
+    ties,
+  };
 }
 
 /** Refuses a machine that the release's downloads cannot serve, and warns of any other difference. */
-export function compareToolchain(recorded: Toolchain, versions: Record<string, string>, task: Task & { ignoreToolchain?: boolean }): void {
+export function compareToolchain(
+  recorded: Toolchain,
+  versions: Record<string, string>,
+  task: Task & { ignoreToolchain?: boolean },
+): void {
   const platform = platformName(currentPlatform());
   const actual: Record<string, string> = { ...versions, platform };
   const broken = recorded.ties.filter(({ on, value }) => {
@@ -92,7 +113,9 @@ export function compareToolchain(recorded: Toolchain, versions: Record<string, s
     return on in actual && !`${actual[on]}.`.startsWith(`${value}.`);
   });
   if (broken.length > 0 && !task.ignoreToolchain) {
-    const lines = broken.map(({ on, value, url }) => `${url} is for ${on} ${value}; here it is ${actual[on]}`);
+    const lines = broken.map(
+      ({ on, value, url }) => `${url} is for ${on} ${value}; here it is ${actual[on]}`,
+    );
     throw new ReleaseError(
       "TOOLCHAIN_MISMATCH",
       `The release holds downloads that do not fit this machine:${listed(lines)}`,
@@ -100,6 +123,7 @@ export function compareToolchain(recorded: Toolchain, versions: Record<string, s
     );
   }
   for (const [name, value] of Object.entries({ platform: recorded.platform, ...recorded.tools })) {
-    if (name in actual && actual[name] !== value) warn(task, `The release was made with ${name} ${value}; here it is ${actual[name]}.`);
+    if (name in actual && actual[name] !== value)
+      warn(task, `The release was made with ${name} ${value}; here it is ${actual[name]}.`);
   }
 }

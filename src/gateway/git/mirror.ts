@@ -60,7 +60,14 @@ export class GitMirror {
   async fetch(objects: readonly string[]): Promise<void> {
     if (await this.holds(objects)) return;
     if (this.options.upstream.offline) throw notCached(`${this.url}#${objects[0]}`);
-    const fetch = ["fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-auto-gc", "--stdin"];
+    const fetch = [
+      "fetch",
+      "--quiet",
+      "--no-tags",
+      "--no-write-fetch-head",
+      "--no-auto-gc",
+      "--stdin",
+    ];
     const attempts = [
       // Refs named for their objects never move, so runs that share the store cannot conflict.
       objects.map((object) => `${object}:refs/kept/${object}`),
@@ -113,12 +120,18 @@ export class GitMirror {
       const { status, stdout, stderr } = await runProcess("git", command, { env, input, signal });
       if (status === 0) return stdout;
       // Git has no exit status for these; only its words tell a refusal from a passing fault.
-      if (/could not read (Username|Password)|Authentication failed/.test(stderr)) throw new Refusal(401);
-      if (/not found|error: 403|not appear to be a git|Permission denied \(|not exported/i.test(stderr)) {
+      if (/could not read (Username|Password)|Authentication failed/.test(stderr))
+        throw new Refusal(401);
+      if (
+        /not found|error: 403|not appear to be a git|Permission denied \(|not exported/i.test(
+          stderr,
+        )
+      ) {
         throw new Refusal(404);
       }
       const final = /not our ref|unadvertised|certificate|Host key/i.test(stderr);
-      if (final || attempt >= upstream.retries) throw fetchFailed(this.url, stderr.trim().split("\n")[0]!);
+      if (final || attempt >= upstream.retries)
+        throw fetchFailed(this.url, stderr.trim().split("\n")[0]!);
       await sleep(250 * 2 ** attempt, undefined, { signal });
     }
   }

@@ -70,7 +70,10 @@ export class GitRecording {
   }
 
   private allRefs(): GitRefs {
-    return { refs: { ...this.locked?.refs, ...this.listed?.refs }, head: (this.listed ?? this.locked)?.head };
+    return {
+      refs: { ...this.locked?.refs, ...this.listed?.refs },
+      head: (this.listed ?? this.locked)?.head,
+    };
   }
 
   /** With a lock file, clients see only its commits, so that later pushes change no release. */
@@ -90,7 +93,9 @@ export class GitRecording {
 
   private async provide(wants: readonly string[], tipsOnly: boolean): Promise<string> {
     await this.mirror.fetch(wants).catch((error: unknown) => {
-      throw error instanceof Refusal ? fetchFailed(this.url, "the server refused the fetch") : error;
+      throw error instanceof Refusal
+        ? fetchFailed(this.url, "the server refused the fetch")
+        : error;
     });
     for (const want of wants) this.wanted.add(want);
     this.tipsOnly &&= tipsOnly;
@@ -98,9 +103,13 @@ export class GitRecording {
     // Annotated tags of fetched commits come along unasked, as they do from any server.
     const commits = await presentObjects(this.view, Object.values(refs));
     const tags = Object.keys(refs).filter((name) => commits.has(refs[`${name}^{}`] ?? ""));
-    if (tags.length > 0 && !this.options.upstream.offline) await this.mirror.fetch(tags.map((name) => refs[name]!));
+    if (tags.length > 0 && !this.options.upstream.offline)
+      await this.mirror.fetch(tags.map((name) => refs[name]!));
     const present = await presentObjects(this.view, Object.values(refs));
-    writeRefs(this.view, Object.entries(refs).filter(([, object]) => present.has(object)));
+    writeRefs(
+      this.view,
+      Object.entries(refs).filter(([, object]) => present.has(object)),
+    );
     return this.view;
   }
 

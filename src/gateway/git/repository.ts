@@ -9,7 +9,11 @@ export const PLAIN_GIT = {
   GIT_CONFIG_NOSYSTEM: "1",
 };
 
-export function plainGit(repository: string, args: readonly string[], input?: string): Promise<string> {
+export function plainGit(
+  repository: string,
+  args: readonly string[],
+  input?: string,
+): Promise<string> {
   return readProcess("git", [`--git-dir=${repository}`, ...args], { env: PLAIN_GIT, input });
 }
 
@@ -24,14 +28,20 @@ export function makeRepository(folder: string): string {
 }
 
 /** Those of `names` that `repository` holds. */
-export async function presentObjects(repository: string, names: readonly string[]): Promise<Set<string>> {
+export async function presentObjects(
+  repository: string,
+  names: readonly string[],
+): Promise<Set<string>> {
   const input = names.map((name) => `${name}\n`).join("");
   const listing = await plainGit(repository, ["cat-file", "--batch-check=%(objectname)"], input);
   return new Set(listing.split("\n").filter((line) => /^[\da-f]{40}$/.test(line)));
 }
 
 /** Replaces the refs of a repository that only this process uses. */
-export function writeRefs(repository: string, refs: Iterable<[name: string, object: string]>): void {
+export function writeRefs(
+  repository: string,
+  refs: Iterable<[name: string, object: string]>,
+): void {
   const lines = [...refs]
     .filter(([name]) => /^refs\/[^\s^]+$/.test(name))
     .map(([name, object]) => `${object} ${name}\n`);

@@ -41,8 +41,18 @@ export async function serveGit(
 
   // "000c" and "000d" are the lengths of this line without and with its line end.
   const repository = await remote.provide(wants, /000[cd]deepen 1/.test(text));
-  const args = ["-c", "uploadpack.allowAnySHA1InWant=true", "upload-pack", "--stateless-rpc", repository];
-  const git = spawn("git", args, { env: PLAIN_GIT, stdio: ["pipe", "pipe", "ignore"], detached: true });
+  const args = [
+    "-c",
+    "uploadpack.allowAnySHA1InWant=true",
+    "upload-pack",
+    "--stateless-rpc",
+    repository,
+  ];
+  const git = spawn("git", args, {
+    env: PLAIN_GIT,
+    stdio: ["pipe", "pipe", "ignore"],
+    detached: true,
+  });
   response.once("close", supervise(git, true));
   git.stdin.on("error", () => {}).end(body);
   git.stdout.pipe(response);
@@ -53,7 +63,9 @@ function advertisement({ refs, head }: GitRefs): string {
   // A tag's commit must come straight after the tag.
   const order = (name: string): string => name.replace(/\^\{\}$/, "\0");
   const names = Object.keys(refs).sort((a, b) => compareText(order(a), order(b)));
-  const [first = `${"0".repeat(40)} capabilities^{}`, ...rest] = names.map((name) => `${refs[name]} ${name}`);
+  const [first = `${"0".repeat(40)} capabilities^{}`, ...rest] = names.map(
+    (name) => `${refs[name]} ${name}`,
+  );
   const lines = [`${first}\0${CAPABILITIES}${head ? ` symref=HEAD:${head}` : ""}`, ...rest];
   return `${packet("# service=git-upload-pack")}0000${lines.map(packet).join("")}0000`;
 }

@@ -9,6 +9,8 @@ export const javascript: Ecosystem = {
   index: npmIndex,
   clients: [npmClient],
   detect: (root) =>
-    readPackageJson(root) ? [{ name: "npm", reason: "Found package.json.", options: { recipe: "npm" } }] : [],
+    readPackageJson(root)
+      ? [{ name: "npm", reason: "Found package.json.", options: { recipe: "npm" } }]
+      : [],
   describe: describePackage,
 };

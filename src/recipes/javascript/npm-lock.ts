@@ -28,10 +28,15 @@ export function readNpmLock(directory: string, part: Part): Lock | undefined {
       const { version = "", resolved = version, integrity } = entry;
       const [, url, commit] = /^(git.*)#([\da-f]{40})$/.exec(resolved) ?? [];
       if (url && commit) lock.repositories.push({ url, commit });
-      else if (resolved.startsWith("file:")) requireInside(resolved.slice("file:".length), directory, part);
+      else if (resolved.startsWith("file:"))
+        requireInside(resolved.slice("file:".length), directory, part);
       else if (place.startsWith("../")) requireInside(place, directory, part);
       else if (place.includes("node_modules/") && version) {
-        lock.packages.push({ type: "npm", name: entry.name ?? place.split("node_modules/").pop()!, version });
+        lock.packages.push({
+          type: "npm",
+          name: entry.name ?? place.split("node_modules/").pop()!,
+          version,
+        });
         if (integrity) lock.urls.push(resolved);
       }
     }
@@ -49,7 +54,8 @@ function nested({ dependencies = {} }: LockEntry): Array<[string, LockEntry]> {
 
 /** The proof runs on this machine, where an absolute path would still be found. */
 function requireInside(target: string, directory: string, part: Part): void {
-  if (part.release.mode !== "create" || isInside(part.root, path.resolve(directory, target))) return;
+  if (part.release.mode !== "create" || isInside(part.root, path.resolve(directory, target)))
+    return;
   throw new ReleaseError(
     "OUTSIDE_PROJECT",
     `The dependency at ${target} lies outside the project, so a release cannot hold it.`,

@@ -49,7 +49,8 @@ async function runScript(part: Part, kind: "build" | "test"): Promise<void> {
   }
   const workspaces = json.workspaces ? await workspacesInOrder(part, cwd) : [];
   const chosen = workspaces.filter((workspace) => hasScript(workspace, script));
-  for (const { path: folder } of chosen) await part.run("npm", ["run", "--", script], { cwd: folder });
+  for (const { path: folder } of chosen)
+    await part.run("npm", ["run", "--", script], { cwd: folder });
   if (chosen.length === 0 && !byDefault) {
     await part.shell(given, { cwd, path: [path.join(cwd, "node_modules/.bin")] });
   }
@@ -61,7 +62,10 @@ function hasScript({ scripts = {} }: PackageJson, name: string): boolean {
 }
 
 /** npm runs workspaces as they are listed; a build needs each after those that it depends on. */
-async function workspacesInOrder(part: Part, cwd: string): Promise<Array<PackageJson & { path: string }>> {
+async function workspacesInOrder(
+  part: Part,
+  cwd: string,
+): Promise<Array<PackageJson & { path: string }>> {
   const listing = await part.run("npm", ["query", ".workspace"], { cwd, capture: true });
   const all = JSON.parse(listing) as Array<PackageJson & { path: string }>;
   const seen = new Set<PackageJson>();

@@ -40,6 +40,8 @@ export function describePackage(directory: string): Project | undefined {
     homepage,
     license: typeof license === "object" ? license?.type : license,
     maintainer:
-      typeof author === "object" ? [author?.name, author?.email && `<${author.email}>`].join(" ").trim() : author,
+      typeof author === "object"
+        ? [author?.name, author?.email && `<${author.email}>`].join(" ").trim()
+        : author,
   };
 }

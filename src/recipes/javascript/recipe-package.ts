@@ -18,7 +18,10 @@ export async function installRecipePackage(
   // The loader is written last, so it marks a whole installation.
   if (!fs.existsSync(loader)) {
     fs.mkdirSync(cwd, { recursive: true });
-    const wanted = range.replace(/^file:(.*)/, (_, file: string) => `file:${path.resolve(part.root, file)}`);
+    const wanted = range.replace(
+      /^file:(.*)/,
+      (_, file: string) => `file:${path.resolve(part.root, file)}`,
+    );
     const json = { private: true, dependencies: { [name]: wanted } };
     fs.writeFileSync(path.join(cwd, "package.json"), JSON.stringify(json));
     const settings = path.join(part.root, ".npmrc");
