@@ -1,11 +1,12 @@
 import semver from "semver";
 import type { PackageId } from "../cache/manifest.js";
+import { parseJson } from "../config/decode.js";
 import { decodeLoosely } from "../secrets.js";
 import { compareText } from "../text.js";
-import type { IndexFormat, Page, Shipped } from "./format.js";
+import type { IndexFormat, PackageFile, Page, Shipped } from "./format.js";
 import { tagsInSource } from "./npm-tags.js";
 
-export const npmIndex: IndexFormat = { type: "npm", identify, isPage, prune };
+export const npmIndex: IndexFormat = { type: "npm", identify, isPage, prune, license };
 
 /** The page of one package. */
 export interface Packument {
@@ -33,6 +34,23 @@ function identify(url: URL): PackageId | undefined {
   if (!base || !file?.startsWith(`${base}-`)) return undefined;
   const version = file.slice(base.length + 1);
   return semver.valid(version) ? { type: "npm", name: scope + base, version } : undefined;
+}
+
+/** Old packages give an object, or a list of licences to choose from. */
+async function license(file: PackageFile): Promise<string | undefined> {
+  const manifest = await file.member(/^(\.\/)?[^/]+\/package\.json$/);
+  let json: { license?: unknown; licenses?: unknown };
+  try {
+    json = { ...(parseJson(manifest ?? Buffer.alloc(0), "package.json") as object) };
+  } catch {
+    return undefined;
+  }
+  const names = [json.license ?? json.licenses]
+    .flat()
+    .map((entry) => (entry as { type?: unknown } | null)?.type ?? entry)
+    .filter((name): name is string => typeof name === "string" && name.trim() !== "")
+    .map((name) => name.trim());
+  return names.length > 1 ? `(${names.join(" OR ")})` : names[0];
 }
 
 function isPage(url: URL, headers: Readonly<Record<string, string>>): boolean {

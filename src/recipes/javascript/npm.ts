@@ -1,6 +1,8 @@
 import path from "node:path";
 import { parseBoolean, shellWords } from "../../config/values.js";
 import type { Part, Recipe } from "../recipe.js";
+import { deployPackages, writeLaunchers } from "./deploy.js";
+import { findWorkspaces } from "./workspaces.js";
 import { readNpmLock } from "./npm-lock.js";
 import { type PackageJson, readPackageJson } from "./package-json.js";
 
@@ -27,6 +29,12 @@ export const npm: Recipe = {
     await runScript(part, "build");
   },
   test: (part) => runScript(part, "test"),
+  async deploy(part, target) {
+    const folder = part.path("directory", ".");
+    const packages = [...(await findWorkspaces(folder)), { folder, json: manifestOf(part) }];
+    await deployPackages(part, target, packages);
+    writeLaunchers(part, target, packages);
+  },
 };
 
 function manifestOf(part: Part): PackageJson {
@@ -47,10 +55,9 @@ async function runScript(part: Part, kind: "build" | "test"): Promise<void> {
     await part.run("npm", ["run", "--", script], { cwd });
     return;
   }
-  const workspaces = json.workspaces ? await workspacesInOrder(part, cwd) : [];
-  const chosen = workspaces.filter((workspace) => hasScript(workspace, script));
-  for (const { path: folder } of chosen)
-    await part.run("npm", ["run", "--", script], { cwd: folder });
+  const workspaces = await findWorkspaces(cwd);
+  const chosen = workspaces.filter((workspace) => hasScript(workspace.json, script));
+  for (const { folder } of chosen) await part.run("npm", ["run", "--", script], { cwd: folder });
   if (chosen.length === 0 && !byDefault) {
     await part.shell(given, { cwd, path: [path.join(cwd, "node_modules/.bin")] });
   }
@@ -59,21 +66,4 @@ async function runScript(part: Part, kind: "build" | "test"): Promise<void> {
 function hasScript({ scripts = {} }: PackageJson, name: string): boolean {
   // `npm init` writes a test script that only fails.
   return Object.hasOwn(scripts, name) && !/no test specified/.test(scripts[name] ?? "");
-}
-
-/** npm runs workspaces as they are listed; a build needs each after those that it depends on. */
-async function workspacesInOrder(
-  part: Part,
-  cwd: string,
-): Promise<Array<PackageJson & { path: string }>> {
-  const listing = await part.run("npm", ["query", ".workspace"], { cwd, capture: true });
-  const all = JSON.parse(listing) as Array<PackageJson & { path: string }>;
-  const seen = new Set<PackageJson>();
-  const visit = (workspace: (typeof all)[number]): typeof all => {
-    if (seen.has(workspace)) return [];
-    seen.add(workspace);
-    const needs = { ...workspace.dependencies, ...workspace.devDependencies };
-    return [...all.filter(({ name = "" }) => Object.hasOwn(needs, name)).flatMap(visit), workspace];
-  };
-  return all.flatMap(visit);
 }

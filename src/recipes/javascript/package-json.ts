@@ -3,6 +3,7 @@ import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
 import { parseJson } from "../../config/decode.js";
 import { ReleaseError } from "../../errors.js";
+import { isInside } from "../../paths.js";
 
 export interface PackageJson {
   name?: string;
@@ -12,9 +13,21 @@ export interface PackageJson {
   homepage?: string;
   author?: string | { name?: string; email?: string };
   scripts?: Record<string, string>;
-  workspaces?: unknown;
+  private?: boolean;
+  main?: string;
+  files?: string[];
+  bin?: string | Record<string, string>;
+  workspaces?: string[] | { packages?: string[] };
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
+  optionalDependencies?: Record<string, string>;
+  peerDependencies?: Record<string, string>;
+  peerDependenciesMeta?: Record<string, { optional?: boolean }>;
+}
+
+export interface Package {
+  folder: string;
+  json: PackageJson;
 }
 
 export function readPackageJson(directory: string): PackageJson | undefined {
@@ -27,6 +40,14 @@ export function readJsonObject<T>(file: string): T | undefined {
   const value = parseJson(fs.readFileSync(file), name);
   if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as T;
   throw new ReleaseError("JSON_SYNTAX", `${name} holds no JSON object.`, "Correct the file.");
+}
+
+/** The name and the file of each command in a package's `bin`. */
+export function commandsOf({ folder, json }: Package): Array<[string, string]> {
+  const commands = typeof json.bin === "string" ? { [json.name ?? ""]: json.bin } : json.bin;
+  return Object.entries(commands ?? {})
+    .map(([name, file]): [string, string] => [path.basename(name), path.join(folder, String(file))])
+    .filter(([name, file]) => /[^.]/.test(name) && isInside(folder, file));
 }
 
 export function describePackage(directory: string): Project | undefined {
