@@ -29,7 +29,8 @@ export const cmmi: Recipe = {
   prepare(part) {
     part.required("url");
     parsed(part, "url", parseAddress);
-    parsed(part, "patch", parsePatches);
+    part.needs({ command: "make" });
+    if (parsed(part, "patch", parsePatches).length > 0) part.needs({ command: "patch" });
     parsed(part, "patch-options", shellWords);
     parsed(part, "environment", parseEnvironment);
     checksums(part);
