@@ -7,10 +7,13 @@ import { errorMessage, usageError } from "../errors.js";
 import type { Task } from "../events.js";
 import { checkRelease } from "../install/check.js";
 import { bootstrap, exec, install, test } from "../install/install.js";
-import { counted, didYouMean } from "../text.js";
+import { counted, didYouMean, listed } from "../text.js";
 import { type Outcome, perform } from "./perform.js";
 
 const FLAGS = {
+  prefix: { type: "string" },
+  destdir: { type: "string" },
+  "no-update": { type: "boolean" },
   "ignore-toolchain": { type: "boolean" },
   json: { type: "boolean" },
   quiet: { type: "boolean", short: "q" },
@@ -33,6 +36,9 @@ Commands:
   exec -- COMMAND...  run any command against the downloads
 
 Options:
+  --prefix DIR        after the build, install into DIR/lib, with the commands in DIR/bin
+  --destdir ROOT      write the files of --prefix under ROOT, to be packed or moved later
+  --no-update         with --prefix, build only the parts that are not built yet
   --ignore-toolchain  build even if the downloads are for another platform or tool version
   --json              print the result or the error as JSON
   -q, --quiet         print only warnings and errors
@@ -41,6 +47,7 @@ Options:
 
 Examples:
   node ${script}
+  node ${script} --prefix /opt/app
   node ${script} npm:build=false
   node ${script} exec -- npm ci`;
 
@@ -75,6 +82,17 @@ export async function main(installer: string, argv: string[]): Promise<void> {
         text: `${manifest.name} is intact (${counted(files, "file")} checked).`,
       };
     }
+    if (flags.prefix !== undefined) {
+      const { deploy } = await import("../install/deploy.js");
+      const placed = await deploy({
+        ...options,
+        prefix: path.resolve(flags.prefix),
+        destdir: flags.destdir ? path.resolve(flags.destdir) : undefined,
+        update: !flags["no-update"],
+      });
+      const commands = placed.commands.length > 0 ? `\nCommands:${listed(placed.commands)}` : "";
+      return { json: placed, text: `Installed ${placed.name} in ${placed.directory}${commands}` };
+    }
     const { name } = await (command === "test" ? test : install)(options);
     return {
       json: { name, directory: root },
@@ -105,5 +123,24 @@ function parse(argv: string[], script: string) {
   const stray = extra ?? (command === "exec" ? undefined : rest[0]);
   if (stray !== undefined)
     throw usageError(`"${stray}" is neither an option nor section:option=value.`, remedy);
+  const problem = findPrefixProblem(command, parsed.values);
+  if (problem) throw usageError(problem, remedy);
   return { flags: parsed.values, command, args: parsed.positionals.filter(isAssignment), rest };
+}
+
+function findPrefixProblem(
+  command: string,
+  flags: { prefix?: string; destdir?: string; "no-update"?: boolean },
+): string | undefined {
+  const { prefix, destdir } = flags;
+  if (prefix === undefined) {
+    const needy = (["destdir", "no-update"] as const).find((flag) => flag in flags);
+    return needy && `--${needy} needs --prefix.`;
+  }
+  if (command !== "install") return `--prefix does not go with ${command}.`;
+  if (prefix === "") return "--prefix needs a folder.";
+  if ([prefix, destdir].some((folder) => folder?.startsWith("~")))
+    return "The shell did not expand the ~. Write a space after the option, or use $HOME.";
+  if (destdir && !path.isAbsolute(prefix)) return "With --destdir, --prefix must be absolute.";
+  return undefined;
 }

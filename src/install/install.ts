@@ -27,14 +27,18 @@ export interface InstallOptions extends Task {
 
 /** Builds the release in place. */
 export function install(options: InstallOptions): Promise<Manifest> {
-  return withBuild(options, (build) => build.install());
+  return withBuild(options, async (build, manifest) => {
+    await build.install();
+    return manifest;
+  });
 }
 
 /** Runs the project's tests, after installing any part that is not installed. */
 export function test(options: InstallOptions): Promise<Manifest> {
-  return withBuild(options, async (build) => {
+  return withBuild(options, async (build, manifest) => {
     await build.install({ update: false });
     await build.test();
+    return manifest;
   });
 }
 
@@ -79,16 +83,16 @@ export function exec(
   });
 }
 
-function withBuild(
+/** Checks the release and the toolchain, and gives `work` the prepared parts. */
+export function withBuild<T>(
   options: InstallOptions,
-  work: (build: Build) => Promise<void>,
-): Promise<Manifest> {
+  work: (build: Build, manifest: Manifest) => Promise<T>,
+): Promise<T> {
   return withSession(options, async (session, manifest, origin) => {
     const build = await Build.prepare(session, await Build.loadConfig(session, origin), origin);
     compareToolchain(manifest.toolchain, build.versions, options);
     options.onEvent?.({ type: "stage", stage: "run" });
-    await work(build);
-    return manifest;
+    return work(build, manifest);
   });
 }
 

@@ -1,0 +1,142 @@
+import fs from "node:fs";
+import path from "node:path";
+import { sha256 } from "../cache/digest.js";
+import { errorCode, ReleaseError } from "../errors.js";
+import { isInside, removeTree } from "../paths.js";
+import { listed } from "../text.js";
+
+/** In the application's folder: marks it as ours, and lists our files outside it. */
+const RECORD = "source-release.json";
+
+interface Placement {
+  /** A finished image of the prefix. */
+  stage: string;
+  /** Its files and links. */
+  files: readonly string[];
+  /** The prefix, as it is written to. */
+  target: string;
+  /** The application's folder, relative to both. */
+  folder: string;
+  release: string;
+}
+
+/** A path of the prefix, and the names beside it that hold its next and its last content. */
+interface Slot {
+  name: string;
+  final: string;
+  next: string;
+  last: string;
+}
+
+/** Replaces an earlier install with the staged one. If that fails, the earlier one stays whole. */
+export async function moveIntoPlace(placement: Placement, signal?: AbortSignal): Promise<void> {
+  const { stage, target, folder, release } = placement;
+  const slot = (name: string): Slot => {
+    const final = path.join(target, name);
+    const beside = path.join(path.dirname(final), `.${sha256(name).slice(0, 16)}`);
+    return { name, final, next: `${beside}.next`, last: `${beside}.last` };
+  };
+  const application = slot(folder);
+  // A killed run may have stopped between two renames.
+  if (!exists(application.final) && exists(application.last))
+    fs.renameSync(application.last, application.final);
+
+  const outside = placement.files.filter((name) => !isInside(folder, name));
+  const earlier = readRecord(application.final);
+  refuseOthers(placement, outside, earlier);
+  const record = path.join(stage, folder, RECORD);
+  fs.rmSync(record, { force: true });
+  fs.writeFileSync(record, `${JSON.stringify({ format: 1, release, files: outside }, null, 2)}\n`);
+  fs.chmodSync(record, 0o644);
+
+  const fresh = [application, ...outside.map(slot)];
+  const stale = (earlier ?? []).filter((name) => !outside.includes(name)).map(slot);
+  const slots = [...stale, ...fresh];
+  const clear = (key: "next" | "last"): Promise<unknown> =>
+    Promise.all(slots.map((each) => removeTree(each[key])));
+  await Promise.all([clear("next"), clear("last")]);
+  try {
+    for (const { name, next } of fresh) await bring(path.join(stage, name), next);
+    signal?.throwIfAborted();
+    renameAll(
+      slots.flatMap(({ final, next, last }): Array<[string, string]> => [
+        ...(exists(final) ? [[final, last] as [string, string]] : []),
+        ...(exists(next) ? [[next, final] as [string, string]] : []),
+      ]),
+    );
+  } finally {
+    await clear("next");
+  }
+  await clear("last");
+}
+
+function refuseOthers(
+  { target, folder }: Placement,
+  outside: readonly string[],
+  earlier: readonly string[] | undefined,
+): void {
+  const application = path.join(target, folder);
+  const foreign = !earlier && exists(application) && fs.readdirSync(application).length > 0;
+  const taken = [
+    ...(foreign ? [folder] : []),
+    ...outside.filter((name) => !earlier?.includes(name)),
+  ]
+    .map((name) => path.join(target, name))
+    .filter(exists);
+  if (taken.length === 0) return;
+  throw new ReleaseError(
+    "PREFIX_TAKEN",
+    `No earlier install of this application made these, so they are not replaced:${listed(taken)}`,
+    "Remove them, choose another prefix, or change package:name or package:commands.",
+  );
+}
+
+/** The files that the install in `directory` put outside it; `undefined` if there is no install. */
+function readRecord(directory: string): string[] | undefined {
+  try {
+    const text = fs.readFileSync(path.join(directory, RECORD), "utf8");
+    const { files } = JSON.parse(text) as { files: string[] };
+    return files.filter((name) => name.split("/").every((step) => !/^\.{0,2}$/.test(step)));
+  } catch (error) {
+    if (errorCode(error) === "EACCES") throw error;
+    return undefined;
+  }
+}
+
+/** Moves `source` to `destination`, which may be on another file system. */
+async function bring(source: string, destination: string): Promise<void> {
+  makeFolder(path.dirname(destination));
+  try {
+    fs.renameSync(source, destination);
+  } catch (error) {
+    if (errorCode(error) !== "EXDEV") throw error;
+    const options = { recursive: true, verbatimSymlinks: true, preserveTimestamps: true };
+    await fs.promises.cp(source, destination, options);
+  }
+}
+
+/** Does all of the renames, or none. */
+function renameAll(renames: ReadonlyArray<readonly [string, string]>): void {
+  let done = 0;
+  try {
+    for (const [from, to] of renames) {
+      fs.renameSync(from, to);
+      done++;
+    }
+  } catch (error) {
+    for (const [from, to] of renames.slice(0, done).reverse()) fs.renameSync(to, from);
+    throw error;
+  }
+}
+
+/** Folders that are there keep their modes; new ones can be read by all, whatever the umask. */
+function makeFolder(folder: string): void {
+  if (fs.existsSync(folder)) return;
+  makeFolder(path.dirname(folder));
+  fs.mkdirSync(folder);
+  fs.chmodSync(folder, 0o755);
+}
+
+function exists(file: string): boolean {
+  return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
+}
