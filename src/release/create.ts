@@ -84,6 +84,7 @@ async function runPipeline(
     ...options,
     temporary,
     transport,
+    output,
     cache: network.cache.directory,
   });
   const epoch = releaseEpoch(source.info);
