@@ -1,0 +1,97 @@
+import { decodeText } from "../config/decode.js";
+import { errorCode } from "../errors.js";
+import type { Task } from "../events.js";
+import { compareText } from "../text.js";
+import { readEntries } from "../unpack/read-entries.js";
+
+export interface LicenseFile {
+  text: string;
+  /** It gives credit, and need not hold terms. */
+  notice: boolean;
+}
+
+const NAME = /^(\w+[-_.])?((un)?licen[cs]e|copying|copyright|notice)([-_.][\w.+-]*)?$/i;
+const NOT_TEXT =
+  /\.([cm]?[jt]sx?|json|map|pyc?|pyi|go|rs|java|class|[ch]|sh|ya?ml|toml|xml|html|svg|png|pdf|te?mpl)$/i;
+/** Folders in which an archive keeps its own licences, as against those of code that it copied. */
+const OWN_FOLDERS = /^(META-INF\/|[^/]+\.dist-info\/)?(licen[cs]es\/)?[^/]+$/i;
+const LIMITS = { fileBytes: 1e6, totalBytes: 16e6, lineLength: 200 };
+
+/** The licence and notice files at the top of `archive`. A file that is no archive has none. */
+export async function readLicenseFiles(archive: string, task: Task): Promise<LicenseFile[]> {
+  const found = new Map<string, Buffer>();
+  let top: string | undefined;
+  let room = LIMITS.totalBytes;
+  await visitMembers(archive, task, async (entry) => {
+    if (entry.type !== "file") return;
+    top ??= entry.path.slice(0, entry.path.lastIndexOf("/") + 1);
+    while (!entry.path.startsWith(top)) top = top.replace(/[^/]*\/$/, "");
+    const [name = "", parent = ""] = entry.path.split("/").reverse();
+    const fits = (NAME.test(name) || /^licen[cs]es$/i.test(parent)) && !NOT_TEXT.test(name);
+    if (!fits || !OWN_FOLDERS.test(entry.path.slice(top.length))) return;
+    if (entry.size > Math.min(room, LIMITS.fileBytes)) return;
+    room -= entry.size;
+    found.set(entry.path, await entry.read());
+  });
+  return [...found]
+    .filter(([name]) => OWN_FOLDERS.test(name.slice(top?.length)))
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([name, bytes]) => ({
+      text: decode(bytes),
+      notice: /(^|[/_-])(notice|copyright|authors)[^/]*$/i.test(name),
+    }))
+    .filter(({ text }) => text !== "");
+}
+
+/** The first member of `archive` whose path fits `pattern`. */
+export async function readMember(
+  archive: string,
+  pattern: RegExp,
+  task: Task,
+): Promise<Buffer | undefined> {
+  let content: Buffer | undefined;
+  await visitMembers(archive, task, async (entry) => {
+    if (entry.type !== "file" || entry.path.search(pattern) < 0) return undefined;
+    content = await entry.read();
+    return "stop";
+  });
+  return content;
+}
+
+/** The lines that claim a copyright, without those that are part of a licence's own wording. */
+export function copyrightLines(texts: readonly string[]): string[] {
+  const claim = /^((copyright|©)\s*:?\s*(\(c\)|©|\d{4})|\(c\)\s*(copyright\s*)?\d{4}|©\s*\p{L})/iu;
+  const named = /^Copyright:? (?!Holder|Notice|License|Owner|Statement)\p{Lu}/u;
+  const wording =
+    /[<[{](year|yyyy)|\b(yyyy|19yy|19xx)\b|Free Software Foundation, Inc\.?,? *(<?http|$|\d)/i;
+  const lines = texts
+    .flatMap((text) => text.split("\n"))
+    .map((line) => line.replace(/^[\s#*>/-]+/, "").trim())
+    .filter((line) => line.length <= LIMITS.lineLength)
+    .filter((line) => (claim.test(line) || named.test(line)) && !wording.test(line));
+  return [...new Set(lines.map((line) => line.replace(/\s+/g, " ")))];
+}
+
+async function visitMembers(
+  archive: string,
+  { signal }: Task,
+  visit: Parameters<typeof readEntries>[1],
+): Promise<void> {
+  try {
+    await readEntries(archive, visit, { signal });
+  } catch (error) {
+    // A download need not be an archive. A missing decompressor is an error, since passing over
+    // it would make the result depend on the machine.
+    if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;
+  }
+}
+
+function decode(bytes: Buffer): string {
+  let text: string;
+  try {
+    text = decodeText(bytes, "A licence file", null);
+  } catch {
+    text = bytes.includes(0) ? "" : bytes.toString("latin1").replace(/\r\n?/g, "\n");
+  }
+  return text.replace(/^\n+/, "").trimEnd();
+}
