@@ -42,6 +42,7 @@ export function addCreate(program: Command): void {
     )
     .option("--test", "record and prove the project's tests too")
     .option("--no-verify", "skip the proof")
+    .option("--sign <key>", "write ARCHIVE.asc with this key of your gpg")
     .option("--keep-temp", "keep the temporary folder")
     .addHelpText("after", EXAMPLES)
     .action(create);
@@ -77,6 +78,7 @@ function summary(release: Release, platforms: string[] = []): string {
         .join(", ") || "none",
     downloads: String(release.downloads),
     sha256: release.sha256,
+    ...(release.signatureFile && { signature: `${archive}.asc` }),
     proof: paint(
       release.proof === "isolated" ? "green" : "yellow",
       PROOFS[release.proof],

@@ -1,22 +1,25 @@
 import type { Command } from "commander";
-import type { VerifyOptions } from "../release/verify.js";
+import type { Verification, VerifyOptions } from "../release/verify.js";
 import { PROOFS } from "./create.js";
 import { withOutputFlags } from "./flags.js";
 import { perform } from "./perform.js";
 import type { OutputFlags } from "./reporter.js";
+import { table } from "./table.js";
 
 const HELP = `
+ARCHIVE.sha256 is checked if it is there. With --keyring, ARCHIVE.asc must be there and be good.
 The proof runs the project's code, as you. For an archive that you do not trust, use --no-build.
 
 Examples:
   source-release verify app-1.2.0.tgz
-  source-release verify app-1.2.0.tgz --no-build`;
+  source-release verify app-1.2.0.tgz --keyring upstream-signing-key.asc --no-build`;
 
 export function addVerify(program: Command): void {
   const command = program
     .command("verify")
     .description("check a release's files, then build it offline; this runs the project's code")
     .argument("<ARCHIVE>")
+    .option("--keyring <file>", "require a signature by one of these OpenPGP public keys")
     .option("--no-build", "stop after the checks, and run none of the project's code")
     .option("--keep-temp", "keep the temporary folder")
     .addHelpText("after", HELP)
@@ -31,6 +34,20 @@ function verify(
   return perform(flags, async (task) => {
     const { verifyRelease } = await import("../release/verify.js");
     const result = await verifyRelease({ ...flags, ...task, archive });
-    return { json: result, text: `${result.name} is intact.\nProof ${PROOFS[result.proof]}.` };
+    return { json: result, text: summary(result) };
   });
+}
+
+function summary({ name, checksum, signature, signer, proof }: Verification): string {
+  const signatures = {
+    good: `good, by ${signer?.user} (${signer?.fingerprint})`,
+    unchecked: "not checked: give --keyring FILE",
+    absent: "none",
+  };
+  const rows = [
+    ["checksum", checksum === "matched" ? "matches the .sha256 file" : "no .sha256 file"],
+    ["signature", signatures[signature]],
+    ["proof", PROOFS[proof]],
+  ];
+  return `${name} is intact.\n${table(rows)}`;
 }

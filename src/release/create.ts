@@ -1,5 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
+import { publish, type SideFiles } from "../audit/publish.js";
+import { requireSigningKey } from "../audit/sign.js";
 import { type ArchiveFormat, requireCompressor, writeArchive } from "../bundle/archive.js";
 import { layOut } from "../bundle/distributions.js";
 import { releaseFiles } from "../bundle/installer.js";
@@ -9,7 +11,7 @@ import type { Stage } from "../events.js";
 import { Gateway } from "../gateway/gateway.js";
 import { pruneIndexes } from "../gateway/prune.js";
 import { withLog } from "../log.js";
-import { removeTree, writeAtomically } from "../paths.js";
+import { removeTree } from "../paths.js";
 import { indexFormats } from "../recipes/table.js";
 import { gatewayTransport } from "../run/downloads.js";
 import { runLiveBuild } from "../run/live-build.js";
@@ -38,10 +40,12 @@ export interface CreateOptions extends NetworkOptions {
   test?: boolean;
   /** `false` skips the proof. */
   verify?: boolean;
+  /** A key of the user's gpg, with which to write `ARCHIVE.asc`. */
+  sign?: string;
   keepTemp?: boolean;
 }
 
-export interface Release {
+export interface Release extends SideFiles {
   /** The archive's absolute path. */
   archive: string;
   name: string;
@@ -62,6 +66,8 @@ export function createRelease(given: CreateOptions): Promise<Release> {
     withTemporary(options, async (temporary) => {
       checkCreateOptions(options);
       requireCompressor(options.format ?? "tgz");
+      if (options.sign !== undefined)
+        await requireSigningKey(options.sign, { ...options, temporary });
       const network = new Network({ ...options, temporary });
       return runPipeline(options, network, temporary).finally(() => network.close());
     }),
@@ -128,7 +134,7 @@ async function runPipeline(
   const { name, installer, parts } = manifest;
   const archive = path.join(output, `${name}.${format}`);
   fs.mkdirSync(output, { recursive: true });
-  return writeAtomically(archive, async (file) => {
+  return publish(archive, { ...options, temporary }, async (file) => {
     const [{ sha256, size }] = await Promise.all([
       writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
       options.keepTemp || removeTree(`${work}-built`),

@@ -1,4 +1,8 @@
+import fs from "node:fs";
 import path from "node:path";
+import { checkSignature, type Signer } from "../audit/check-signature.js";
+import { checkChecksumFile } from "../audit/checksum-file.js";
+import { ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import { withLog } from "../log.js";
 import { withTemporary } from "../temporary.js";
@@ -6,6 +10,8 @@ import { type Proof, proveUnpacked, unpackRelease } from "./proof.js";
 
 export interface VerifyOptions extends Task {
   archive: string;
+  /** A file of OpenPGP public keys, one of which must have made `ARCHIVE.asc`. */
+  keyring?: string;
   /** `false` stops after the checks, so that none of the project's code runs. */
   build?: boolean;
   keepTemp?: boolean;
@@ -14,24 +20,52 @@ export interface VerifyOptions extends Task {
 export interface Verification {
   archive: string;
   name: string;
+  /** Whether `ARCHIVE.sha256` was there. One that differs is an error. */
+  checksum: "matched" | "absent";
+  /** `unchecked`: `ARCHIVE.asc` is there, but no keyring was given. */
+  signature: "good" | "unchecked" | "absent";
+  signer: Signer | null;
   proof: Proof;
 }
 
-/** Checks a release's files, then proves it again. The proof runs the project's code. */
+/** Checks a release's checksum, signature and files, then proves it again. The proof runs the project's code. */
 export function verifyRelease(given: VerifyOptions): Promise<Verification> {
   return withLog(given, (options) =>
     withTemporary(options, async (temporary) => {
       const archive = path.resolve(options.archive);
       options.onEvent?.({ type: "stage", stage: "check" });
+      const sides = await checkSideFiles(archive, { ...options, temporary });
       const release = await unpackRelease(archive, { ...options, temporary });
       const { name, tested } = release.manifest;
-      if (options.build === false) return { archive, name, proof: "skipped" };
+      if (options.build === false) return { archive, name, ...sides, proof: "skipped" };
       options.onEvent?.({ type: "stage", stage: "proof" });
       return {
         archive,
         name,
+        ...sides,
         proof: await proveUnpacked(release, { ...options, temporary, test: tested }),
       };
     }),
   );
+}
+
+/** Comes before the unpacking, so that nothing reads an archive that fails. */
+async function checkSideFiles(
+  archive: string,
+  options: VerifyOptions & { temporary: string },
+): Promise<Pick<Verification, "checksum" | "signature" | "signer">> {
+  if (!fs.statSync(archive, { throwIfNoEntry: false })?.isFile()) {
+    const remedy = "Name an archive that source-release made.";
+    throw new ReleaseError("NOT_A_RELEASE", `There is no file ${archive}.`, remedy);
+  }
+  const checksum = (await checkChecksumFile(archive)) ? "matched" : "absent";
+  if (options.keyring === undefined) {
+    return {
+      checksum,
+      signature: fs.existsSync(`${archive}.asc`) ? "unchecked" : "absent",
+      signer: null,
+    };
+  }
+  const signer = await checkSignature(archive, options.keyring, options);
+  return { checksum, signature: "good", signer };
 }

@@ -1,0 +1,84 @@
+import { randomBytes } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { ReleaseError } from "../errors.js";
+import { type Task, warn } from "../events.js";
+import { checksumLine } from "./checksum-file.js";
+import { sign } from "./sign.js";
+
+export interface SideFiles {
+  /** The absolute path of `ARCHIVE.sha256`. */
+  checksumFile: string;
+  /** The absolute path of `ARCHIVE.asc`, where the release was signed. */
+  signatureFile: string | null;
+}
+
+/**
+ * Has `write` fill a temporary file, and puts that in place as `archive` with its side files. A
+ * failure leaves the earlier ones as they were, and no side file is ever beside another's archive.
+ */
+export async function publish<T extends { sha256: string }>(
+  archive: string,
+  options: Task & { sign?: string; temporary: string },
+  write: (file: string) => Promise<T>,
+): Promise<T & SideFiles> {
+  const [checksumFile, signatureFile] = [`${archive}.sha256`, `${archive}.asc`];
+  [archive, checksumFile, signatureFile].forEach(refuseFolder);
+  const partials: string[] = [];
+  const partial = (): string => {
+    partials.push(path.join(path.dirname(archive), `.${randomBytes(8).toString("hex")}.partial`));
+    return partials.at(-1)!;
+  };
+  try {
+    const file = partial();
+    const result = await write(file);
+    const contents = new Map<string, string | Buffer>();
+    contents.set(checksumFile, checksumLine(archive, result.sha256));
+    if (options.sign !== undefined)
+      contents.set(signatureFile, await sign(file, options.sign, options));
+    const arriving = [...contents].map(([name, content]): Move => {
+      const from = partial();
+      fs.writeFileSync(from, content);
+      return { from, to: name };
+    });
+    const leaving = [signatureFile, checksumFile]
+      .filter((name) => fs.lstatSync(name, { throwIfNoEntry: false }))
+      .map((name): Move => ({ from: name, to: partial() }));
+
+    options.signal?.throwIfAborted();
+    moveAllOrNone([...leaving, { from: file, to: archive }]);
+    for (const { from, to } of arriving) fs.renameSync(from, to);
+    const signed = contents.has(signatureFile);
+    if (!signed && leaving[0]?.from === signatureFile)
+      warn(options, `Removed ${signatureFile}, which signed the earlier archive.`);
+    return { ...result, checksumFile, signatureFile: signed ? signatureFile : null };
+  } finally {
+    for (const file of partials) fs.rmSync(file, { force: true });
+  }
+}
+
+interface Move {
+  from: string;
+  to: string;
+}
+
+/** Synchronous, so that no signal handler runs between the moves. */
+function moveAllOrNone([first, ...rest]: Move[]): void {
+  if (!first) return;
+  fs.renameSync(first.from, first.to);
+  try {
+    moveAllOrNone(rest);
+  } catch (error) {
+    fs.renameSync(first.to, first.from);
+    throw error;
+  }
+}
+
+function refuseFolder(file: string): void {
+  if (!fs.lstatSync(file, { throwIfNoEntry: false })?.isDirectory()) return;
+  throw new ReleaseError(
+    "OUTPUT_UNWRITABLE",
+    `${file} is a folder.`,
+    "Remove it, or choose another --name or --output.",
+  );
+}
