@@ -104,23 +104,34 @@ function withSession<T>(
     withTemporary(options, async (temporary) => {
       options.onEvent?.({ type: "stage", stage: "check" });
       const manifest = await checkRelease(options.root, options.signal);
-      const { source, indexes, facts, epoch, config } = manifest;
-      const origin = { ...config, arguments: [...config.arguments, ...options.arguments] };
-      const session = new Session({
-        ...options,
-        temporary,
-        backend: replayBackend(manifest, path.join(options.root, DISTRIBUTIONS), temporary),
-        release: { mode: "install", platforms: [], source, arguments: origin.arguments },
-        indexes,
-        facts: { ...facts },
-        secrets: new Secrets(),
-        epoch,
-      });
-      try {
-        return await work(session, manifest, origin);
-      } finally {
-        session.close();
-      }
+      return withReplay({ ...options, temporary }, manifest, (session, origin) =>
+        work(session, manifest, origin),
+      );
     }),
   );
+}
+
+/** Gives `work` a session that answers from the checked release, and where its configuration is. */
+export async function withReplay<T>(
+  options: InstallOptions & { temporary: string },
+  manifest: Manifest,
+  work: (session: Session, origin: ConfigOrigin) => Promise<T>,
+): Promise<T> {
+  const { root, temporary } = options;
+  const { source, indexes, facts, epoch, config } = manifest;
+  const origin = { ...config, arguments: [...config.arguments, ...options.arguments] };
+  const session = new Session({
+    ...options,
+    backend: replayBackend(manifest, path.join(root, DISTRIBUTIONS), temporary),
+    release: { mode: "install", platforms: [], source, arguments: origin.arguments },
+    indexes,
+    facts: { ...facts },
+    secrets: new Secrets(),
+    epoch,
+  });
+  try {
+    return await work(session, origin);
+  } finally {
+    session.close();
+  }
 }

@@ -2,16 +2,25 @@ import type { Manifest } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
 import { refuseUnknownOptions } from "../run/configuration.js";
 
-/** The options of `[package]`. docs/prefix.md describes the first group and docs/packaging.md the rest. */
-const PACKAGE_OPTIONS = [
-  ...["name", "include", "exclude", "commands", "prefix-files", "allow-build-path"],
+/** The options of `[package]` that an install reads. docs/prefix.md describes them. */
+const INSTALL_OPTIONS = [
+  "name",
+  "include",
+  "exclude",
+  "commands",
+  "prefix-files",
+  "allow-build-path",
+];
+
+/** Those that only describe a system package. docs/packaging.md describes them. */
+export const METADATA_OPTIONS = [
   ...["version", "revision", "summary", "description", "license", "maintainer", "homepage"],
   ...["architecture", "prefix", "section", "distribution", "templates"],
   ...["requires", "build-requires"].flatMap((name) => [name, `rpm-${name}`, `deb-${name}`]),
 ];
 
 export function checkPackageOptions(config: Config): void {
-  refuseUnknownOptions(config, "package", PACKAGE_OPTIONS);
+  refuseUnknownOptions(config, "package", [...INSTALL_OPTIONS, ...METADATA_OPTIONS]);
 }
 
 /** The name of the application's folder and of its packages. Both dpkg and rpm take it. */

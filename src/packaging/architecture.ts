@@ -1,0 +1,93 @@
+import path from "node:path";
+import type { Inventory } from "../audit/inventory.js";
+import type { Manifest } from "../cache/manifest.js";
+import { walk } from "../checkout/walk.js";
+import type { Config } from "../config/config.js";
+import { errorCode } from "../errors.js";
+import type { Task } from "../events.js";
+import { DISTRIBUTIONS } from "../paths.js";
+import type { Unpacked } from "../release/proof.js";
+import { readEntries } from "../unpack/read-entries.js";
+import type { FormatName } from "./format.js";
+import { findTool } from "./tools.js";
+
+/** One package for `all` machines, one built on `any`, or one built on each of those listed. */
+export type Architectures = "all" | "any" | Array<Record<FormatName, string>>;
+
+/** By Node's names. */
+const NAMES: Record<string, Record<FormatName, string>> = {
+  x64: { deb: "amd64", rpm: "x86_64" },
+  arm64: { deb: "arm64", rpm: "aarch64" },
+  arm: { deb: "armhf", rpm: "armv7hl" },
+  ia32: { deb: "i386", rpm: "i686" },
+  ppc64: { deb: "ppc64el", rpm: "ppc64le" },
+  s390x: { deb: "s390x", rpm: "s390x" },
+  riscv64: { deb: "riscv64", rpm: "riscv64" },
+  loong64: { deb: "loong64", rpm: "loongarch64" },
+};
+const ADDON_SOURCE = /(^|\/)binding\.gyp$/;
+
+export interface Addons {
+  /** Something may be compiled against Node's headers. */
+  compiled: boolean;
+  /** Some package ships one ready-made. */
+  prebuilt: boolean;
+}
+
+/** `all` only where nothing in the release can yield machine code. */
+export function architectures(config: Config, manifest: Manifest, addons: Addons): Architectures {
+  const invalid = (problem: string, remedy: string): Error =>
+    config.invalid("package", "architecture", problem, remedy);
+  const given = config.get("package", "architecture")?.match(/[^\s,]+/g);
+  if (given?.length === 1 && /^(all|noarch|any)$/.test(given[0]))
+    return given[0] === "any" ? "any" : "all";
+  if (given) {
+    return given.map((word) => {
+      const found = Object.entries(NAMES).find(([node, { deb, rpm }]) =>
+        [node, deb, rpm].includes(word),
+      );
+      if (found) return found[1];
+      const known = Object.values(NAMES).map(({ deb }) => deb);
+      throw invalid(`names "${word}"`, `Write all, any, or some of: ${known.join(" ")}.`);
+    });
+  }
+  const { platform, otherPlatforms, ties, tools } = manifest.toolchain;
+  if (ties.some(({ on }) => on === "platform")) {
+    const served = Object.entries(NAMES).filter(([arch]) =>
+      [platform, ...otherPlatforms].includes(`linux-${arch}`),
+    );
+    if (served.length > 0) return served.map(([, names]) => names);
+    throw invalid(
+      `is not set, and the release's downloads are for ${platform}`,
+      "Make the release on Linux with glibc, or with --platform linux-x64.",
+    );
+  }
+  const known = Object.keys(tools).map(findTool);
+  const portable =
+    known.every((tool) => tool?.portable) &&
+    manifest.parts.every(
+      ({ recipe }) => /^mk(dir|file)$/.test(recipe) || findTool(recipe)?.portable,
+    );
+  return portable && !addons.compiled && !addons.prebuilt ? "all" : "any";
+}
+
+/** Looks for Node addons in the source and in the npm packages. */
+export async function holdsAddons(
+  { root }: Unpacked,
+  { packages }: Inventory,
+  { signal }: Task,
+): Promise<Addons> {
+  const addons = { compiled: false, prebuilt: false };
+  const look = ({ path: name }: { path: string }): void => {
+    addons.compiled ||= ADDON_SOURCE.test(name);
+    addons.prebuilt ||= name.endsWith(".node");
+  };
+  for (const entry of walk(root)) look(entry);
+  for (const { file } of packages.flatMap(({ type, files }) => (type === "npm" ? files : []))) {
+    await readEntries(path.join(root, DISTRIBUTIONS, file), look, { signal }).catch((error) => {
+      // npm takes some tarballs that are not well formed.
+      if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;
+    });
+  }
+  return addons;
+}

@@ -1,0 +1,149 @@
+import { type Inventory, readInventory } from "../audit/inventory.js";
+import { normalizeLicense } from "../audit/license-expression.js";
+import type { Manifest } from "../cache/manifest.js";
+import { parseAssignment } from "../config/arguments.js";
+import type { Config } from "../config/config.js";
+import { type Task, warn } from "../events.js";
+import { withReplay } from "../install/install.js";
+import { checkPackageOptions, METADATA_OPTIONS, packageName } from "../install/package-options.js";
+import type { Unpacked } from "../release/proof.js";
+import { Build } from "../run/build.js";
+import { type Architectures, architectures, holdsAddons } from "./architecture.js";
+import type { FormatName } from "./format.js";
+import { type OwnLicense, readOwnLicense } from "./own-license.js";
+import { type Requirements, requirements } from "./requirements.js";
+import { oneLine, wrap } from "./text.js";
+import { packageVersion } from "./version.js";
+
+/** What a package says of itself. The text is plain: each format escapes it. */
+export interface Description {
+  release: Unpacked;
+  config: Config;
+  name: string;
+  epoch?: string;
+  version: string;
+  revision: string;
+  /** `[EPOCH:]VERSION-REVISION`. */
+  fullVersion: string;
+  summary: string;
+  /** Wrapped lines, with empty ones between paragraphs. */
+  description: string[];
+  license: string;
+  ownLicense: OwnLicense;
+  maintainer: string;
+  homepage?: string;
+  section?: string;
+  distribution: string;
+  prefix: string;
+  architectures: Architectures;
+  requirements: Requirements;
+  inventory: Inventory;
+  /** The command that builds the release, from its top folder. */
+  installer: string[];
+}
+
+type DescribeOptions = Task & { temporary: string; arguments?: readonly string[] };
+
+const SUMMARY_LENGTH = 79;
+const MAINTAINER = /^([^<>]*[^<>\s])\s*<([^<>\s@]+@[^<>\s@]+)>/;
+
+/** Gathers a package's metadata from the release and `[package]`. None of the project's code runs. */
+export async function describePackage(
+  release: Unpacked,
+  format: FormatName,
+  options: DescribeOptions,
+): Promise<Description> {
+  const { root, manifest } = release;
+  const { project } = manifest;
+  const args = options.arguments ?? [];
+  const config = await withReplay(
+    { ...options, root, arguments: args },
+    manifest,
+    (session, from) => Build.loadConfig(session, from),
+  );
+  checkPackageOptions(config);
+  const option = (name: string, valid = /^/, wanted = ""): string | undefined => {
+    const value = config.get("package", name);
+    if (!value || valid.test(value)) return value || undefined;
+    throw config.invalid("package", name, `is "${value}", which is not valid`, `Give ${wanted}.`);
+  };
+  const guess = (field: string, value: string): string => {
+    warn(
+      options,
+      `The release gives no usable ${field}, so it is "${value}". Set package:${field}.`,
+    );
+    return value;
+  };
+
+  const name = packageName(config, manifest);
+  const stated = option("version", /^v?\d[\w.+~!:-]*$/, "a version that starts with a digit");
+  const { epoch, version } = packageVersion(
+    stated ?? project.version ?? guess("version", snapshotVersion(manifest)),
+  );
+  const revision = option("revision", /^[\da-z][\da-z.+~]*$/i, "letters, digits, . + and ~") ?? "1";
+  const about = oneLine(option("summary") ?? project.summary ?? "") || guess("summary", name);
+  const [first = "", ...overflow] = wrap(about, SUMMARY_LENGTH);
+  const long =
+    option("description") ??
+    `${about.replace(/\.?$/, ".")}\n\nThis package is built offline from a source release, and bundles the libraries that the application uses.`;
+  const ownLicense = readOwnLicense(root);
+  const declared = option("license") ?? project.license ?? ownLicense.recognized ?? "";
+  const maintainer = [
+    option("maintainer", MAINTAINER, "a name and an address, as in Jo Smith <jo@example.org>"),
+    packagerFromEnvironment(),
+    project.maintainer,
+  ]
+    .map((text) => MAINTAINER.exec(oneLine(text ?? "")))
+    .find(Boolean);
+  const homepage = option("homepage", /^\w+:\/\/\S+$/, "a URL") ?? project.homepage;
+  const inventory = await readInventory(release, options);
+  const addons = await holdsAddons(release, inventory, options);
+  return {
+    release,
+    config,
+    name,
+    epoch,
+    version,
+    revision,
+    fullVersion: `${epoch ? `${epoch}:` : ""}${version}-${revision}`,
+    summary: (overflow.length > 0 ? first : about).replace(/(?<=[^.])\.$/, ""),
+    description: wrap(long, SUMMARY_LENGTH - 3),
+    license: normalizeLicense(declared) || guess("license", "LicenseRef-Unknown"),
+    ownLicense,
+    maintainer: maintainer
+      ? `${maintainer[1]} <${maintainer[2]}>`
+      : guess("maintainer", "Unknown Maintainer <unknown@example.invalid>"),
+    homepage: URL.parse(homepage ?? "")?.href.replace(/\s/g, encodeURIComponent),
+    section: option("section", /^\w[\w/+ -]*$/, "a name such as net"),
+    distribution: option("distribution", /^\w[\w.+-]*$/, "a name such as stable") ?? "unstable",
+    prefix: (
+      option("prefix", /^(\/\w[\w.+-]*)+\/?$/, "an absolute path of letters, digits and . + - _") ??
+      "/usr"
+    ).replace(/\/$/, ""),
+    architectures: architectures(config, manifest, addons),
+    requirements: requirements({ config, manifest, format, addons }, options),
+    inventory,
+    installer: ["node", manifest.installer, "--verbose", ...installArguments(config, args)],
+  };
+}
+
+/** Sorts before every real version, and after earlier snapshots. */
+function snapshotVersion({ epoch, source }: Manifest): string {
+  const day = new Date(epoch * 1000).toISOString().slice(0, 10).replaceAll("-", "");
+  return `0~${day}${source.commit ? `.${source.commit.slice(0, 7)}` : ""}`;
+}
+
+/** Debian's tools take the packager from these. */
+function packagerFromEnvironment(): string | undefined {
+  const { DEBFULLNAME: name, DEBEMAIL: address } = process.env;
+  return address?.includes("<") ? address : name && address && `${name} <${address}>`;
+}
+
+/** The arguments that the build itself may read. */
+function installArguments(config: Config, args: readonly string[]): string[] {
+  return args.filter((argument) => {
+    const { section, option } = parseAssignment(argument);
+    const metadata = section === "package" && METADATA_OPTIONS.includes(option);
+    return !metadata || config.isReferenced(section, option);
+  });
+}

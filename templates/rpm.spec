@@ -1,0 +1,50 @@
+# The files are installed as the project's own tools made them: not stripped, rewritten or compiled.
+%global debug_package %{nil}
+%global __os_install_post %{nil}
+%global _build_id_links none
+# Bundled libraries serve this package alone. Only the system's shared libraries are required.
+%global __requires_exclude ^(/|(cmake|mvn|nodejs|npm|osgi|perl|pkgconfig|python[0-9.]*(dist)?)[(]|.*musl|.*-[0-9a-f]{8}[.-])
+%global __requires_exclude_from /prebuilds/
+
+Name:           {{name}}
+Epoch:          {{epoch}}
+Version:        {{version}}
+Release:        {{revision}}%{?dist}
+Summary:        {{summary}}
+License:        {{license}}
+Group:          {{section}}
+URL:            {{homepage}}
+Packager:       {{maintainer}}
+Source0:        {{source}}
+{{architecture}}
+AutoProv:       no
+
+{{build-requires}}
+
+{{requires}}
+
+{{provides}}
+
+%description
+{{description}}
+
+%prep
+%setup -q -n {{folder}}
+
+%build
+{{installer}}
+
+%install
+{{installer}} --no-update --prefix {{prefix}} --destdir "%{buildroot}"
+find "%{buildroot}" -path "%{buildroot}{{directory}}" -prune -printf '"/%%P"\n' \
+  -o ! -type d -printf '"/%%P"\n' > .source-release/files
+
+%check
+{{test}}
+
+%files -f .source-release/files
+{{files}}
+
+%changelog
+* {{date}} {{maintainer}} - {{full-version}}
+- Package release {{version}}
