@@ -1,0 +1,111 @@
+import fs from "node:fs";
+import { describe, expect, test } from "vitest";
+import { cli, commandConfig, distributed, failed, release, releaseAndInstall } from "../support/cli.js";
+import { folder, read } from "../support/files.js";
+import { startOrigin } from "../support/origin.js";
+import { startRegistry } from "../support/registry.js";
+import { testWith } from "../support/tools.js";
+
+const NODE_CLIENTS = `
+import fs from "node:fs";
+import { text } from "node:stream/consumers";
+const base = process.argv[2];
+const client = await import(base.startsWith("https") ? "node:https" : "node:http");
+const get = (url, options) => new Promise((resolve, reject) => client.get(url, options, (r) => resolve(text(r))).on("error", reject));
+fs.writeFileSync("fetch.out", await (await fetch(base + "/fetch")).text());
+fs.writeFileSync("get.out", await get(base + "/get", {}));
+fs.writeFileSync("agent.out", await get(base + "/agent", { agent: new client.Agent({ keepAlive: true }) }));
+process.exit();
+`;
+
+describe.each([
+  ["HTTP", false],
+  ["HTTPS", true],
+])("over %s", (_, tls) => {
+  testWith("curl", "wget", "python3")("curl, wget, Python and Node's clients are recorded and replayed", async () => {
+    const names = ["curl", "tunnel", "wget", "python", "fetch", "get", "agent"];
+    const origin = await startOrigin(Object.fromEntries(names.map((name) => [`/${name}`, `for ${name}`])), { tls });
+    const source = folder({
+      "clients.mjs": NODE_CLIENTS,
+      "release.cfg": commandConfig(`
+        curl -fsS ${origin.url}/curl -o curl.out
+        curl -fsS --proxytunnel ${origin.url}/tunnel -o tunnel.out
+        wget -q ${origin.url}/wget -O wget.out
+        python3 -c 'import urllib.request as r; r.urlretrieve("${origin.url}/python", "python.out")'
+        node clients.mjs ${origin.url}`),
+    });
+    const { root, downloads } = await releaseAndInstall(source);
+    expect(downloads).toBe(names.length);
+    for (const name of names) expect(read(root, `${name}.out`)).toBe(`for ${name}`);
+    expect(fs.readdirSync(source).sort()).toEqual(["clients.mjs", "release.cfg"]);
+  });
+
+  test("registry packages, tarball URLs, npx and install scripts are recorded and replayed", async () => {
+    const registry = await startRegistry({ tls });
+    const files = await startOrigin({ "/binary": "a prebuilt binary" }, { tls });
+    const fetchBinary = `fetch("${files.url}/binary").then((r) => r.text()).then((t) => require("fs").writeFileSync("binary", t))`;
+    registry.publish({ name: "leaf", version: "1.0.0" });
+    registry.publish(
+      { name: "@scope/native", version: "2.0.0", dependencies: { leaf: "^1" }, scripts: { postinstall: "node get.js" } },
+      { "get.js": fetchBinary },
+    );
+    registry.publish({ name: "tool", version: "3.0.0", bin: "cli.js" }, { "cli.js": '#!/usr/bin/env node\nconsole.log("tool ran")' });
+    const { tarball } = registry.publish({ name: "by-url", version: "4.0.0" });
+    const source = folder({
+      "package.json": {
+        name: "app",
+        version: "1.0.0",
+        dependencies: { "@scope/native": "^2", "by-url": tarball },
+        scripts: { build: "npx --yes tool > tool.out" },
+      },
+    });
+    const { root } = await releaseAndInstall(source, [], { home: registry.home });
+    expect(distributed(root)).toEqual(["binary", "by-url-4.0.0.tgz", "leaf-1.0.0.tgz", "scope-native-2.0.0.tgz", "tool-3.0.0.tgz"]);
+    expect(read(root, "node_modules/@scope/native/binary")).toBe("a prebuilt binary");
+    expect(read(root, "node_modules/by-url/index.js")).toContain("by-url@4.0.0");
+    expect(read(root, "tool.out")).toBe("tool ran\n");
+  });
+});
+
+testWith("curl")("a client that dodges the gateway fails the proof, and leaves no archive", async () => {
+  const origin = await startOrigin({ "/file": "x" });
+  const output = folder();
+  const source = folder({ "release.cfg": commandConfig(`curl -fsS --noproxy '*' ${origin.url}/file`) });
+  const message = failed(await cli([source, "-o", output]), "PROOF_FAILED");
+  expect(message).toContain(`${origin.url}/file`);
+  expect(message).toMatch(/Part main[^]*goes around the gateway/);
+  expect(fs.readdirSync(output)).toEqual([]);
+});
+
+testWith("curl")("a URL that differs from run to run fails the proof by name", async () => {
+  const origin = await startOrigin({ "/ping": "pong" });
+  const source = folder({ "release.cfg": commandConfig(`curl -sS "${origin.url}/ping?at=$(date +%s%N)"`) });
+  expect(failed(await cli([source]), "PROOF_FAILED")).toMatch(/ping\?at=\d+ is not in the release/);
+  expect(await release(source, [`release:skip-urls=${origin.url}/ping`])).toMatchObject({ downloads: 0, proof: "isolated" });
+});
+
+testWith("curl")("the build's own server is reached directly, and not recorded", async () => {
+  const script = `
+    import { exec } from "node:child_process";
+    import fs from "node:fs";
+    import http from "node:http";
+    import { promisify } from "node:util";
+    const server = http.createServer((request, response) => response.end(request.method)).listen(0, "127.0.0.1", async () => {
+      const url = "http://127.0.0.1:" + server.address().port;
+      const curl = await promisify(exec)("curl -sS -d x " + url + "; curl -sS --proxytunnel " + url);
+      fs.writeFileSync("out", curl.stdout + (await (await fetch(url, { method: "PUT" })).text()));
+      process.exit();
+    });`;
+  const { root, downloads } = await releaseAndInstall(folder({ "own.mjs": script, "release.cfg": commandConfig("node own.mjs") }));
+  expect([read(root, "out"), downloads]).toEqual(["POSTGETPUT", 0]);
+});
+
+testWith("curl")("inherited proxy variables are replaced, in both cases of letters", async () => {
+  const origin = await startOrigin({ "/file": "x" }, { tls: true });
+  const source = folder({ "release.cfg": commandConfig(`curl -fsS ${origin.url}/file; env | grep -i _proxy= | cut -d= -f2 | sort -u > proxies`) });
+  const dead = "http://127.0.0.1:9/";
+  const env = { ALL_PROXY: dead, ftp_proxy: dead, no_proxy: "127.0.0.1", NO_PROXY: "127.0.0.1", https_proxy: dead };
+  const { status } = await cli(["build", source], { env });
+  expect(status).toBe(0);
+  expect(read(source, "proxies").trim().split("\n")).toEqual([expect.stringMatching(/^http:\/\/gateway:/)]);
+});
