@@ -56,6 +56,8 @@ export function layOut(recording: Recording): Distributions {
 
 function fileName(url: string, id: PackageId | undefined): string {
   let name = lastSegment(url);
+  // Every crate's URL ends in `download`.
+  if (id?.type === "cargo") name = `${id.name}-${id.version}.crate`;
   if (id?.name.includes("/")) {
     // A file's own name may lack its package's scope, or give only the version.
     const short = path.posix.basename(id.name);

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { ReleaseError } from "../errors.js";
+import { currentPlatform, type Platform } from "../platform.js";
 import { redactUrls } from "../secrets.js";
 import { parseAssignment } from "./arguments.js";
 import { Config } from "./config.js";
@@ -7,7 +8,7 @@ import { decodeText } from "./decode.js";
 import { type Block, type Entry, type Line, MAIN, mergeEntries } from "./entry.js";
 import { cycleError, limitError } from "./limits.js";
 import { ANY_COMMENT, parseConfig } from "./parse.js";
-import { currentPlatform, type Platform, platformWords } from "./platform.js";
+import { platformWords } from "./platform.js";
 import { shellWords } from "./values.js";
 
 /** A location is a POSIX path relative to the project, an absolute path or a URL. */

@@ -1,12 +1,4 @@
-import fs from "node:fs";
-
-/** `os` and `arch` are named as in `process.platform` and `process.arch`. */
-export interface Platform {
-  os: string;
-  arch: string;
-  /** "musl" or, by default on Linux, "glibc". */
-  libc?: string;
-}
+import type { Platform } from "../platform.js";
 
 const SYSTEMS = {
   linux: ["linux"],
@@ -32,7 +24,7 @@ const PROCESSORS = {
 };
 
 /** Every word that a condition may use, and whether it holds on `platform`. */
-export function platformWords({ os, arch, libc }: Platform): Map<string, boolean> {
+export function platformWords({ os, arch, musl }: Platform): Map<string, boolean> {
   const bits64 = /64|s390x/.test(arch);
   const bigEndian = arch === "s390x" || os === "aix";
   return new Map([
@@ -43,28 +35,15 @@ export function platformWords({ os, arch, libc }: Platform): Map<string, boolean
     ["bits32", !bits64],
     ["big_endian", bigEndian],
     ["little_endian", !bigEndian],
-    ["musl", libc === "musl"],
-    ["glibc", os === "linux" && libc !== "musl"],
+    ["musl", musl],
+    ["glibc", os === "linux" && !musl],
     ["true", true],
     ["false", false],
   ]);
-}
-
-export function currentPlatform(): Platform {
-  return { os: process.platform, arch: process.arch, libc: runsOnMusl() ? "musl" : undefined };
 }
 
 function choose(table: Record<string, string[]>, actual: string): [string, boolean][] {
   return Object.entries(table).flatMap(([name, words]) =>
     words.map((word): [string, boolean] => [word, name === actual || words.includes(actual)]),
   );
-}
-
-function runsOnMusl(): boolean {
-  if (process.platform !== "linux") return false;
-  try {
-    return fs.readFileSync("/proc/self/maps", "latin1").includes("/ld-musl-");
-  } catch {
-    return fs.existsSync("/etc/alpine-release");
-  }
 }

@@ -49,9 +49,7 @@ export async function createAuthority(): Promise<Authority> {
         new x509.BasicConstraintsExtension(false, undefined, true),
         new x509.KeyUsagesExtension(digitalSignature, true),
         new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
-        new x509.SubjectAlternativeNameExtension([
-          { type: net.isIP(host) ? "ip" : "dns", value: host },
-        ]),
+        new x509.SubjectAlternativeNameExtension(namesOf(host)),
         await x509.SubjectKeyIdentifierExtension.create(hostKeys.publicKey),
         await x509.AuthorityKeyIdentifierExtension.create(keys.publicKey),
       ],
@@ -61,4 +59,13 @@ export async function createAuthority(): Promise<Authority> {
   }
 
   return { pem: `${root.toString("pem")}\n`, contextFor: once(issue) };
+}
+
+function namesOf(host: string): x509.JsonGeneralName[] {
+  if (!net.isIP(host)) return [{ type: "dns", value: host }];
+  // Through a proxy, npm checks the certificate of an IP address against "localhost".
+  return [
+    { type: "ip", value: host },
+    { type: "dns", value: "localhost" },
+  ];
 }

@@ -6,7 +6,7 @@ import { listed } from "../text.js";
 import { unalias } from "./alias.js";
 import type { Answer, Backend, Lock } from "./backend.js";
 import { gitRepositoryOf, serveGit } from "./git/serve.js";
-import { listeningPorts, LOOPBACK, portOf } from "./loopback.js";
+import { listeningPorts, LOOPBACK, loopbackPorts, portOf } from "./loopback.js";
 import type { ProxyAddress } from "./proxy.js";
 import { sendAnswer } from "./send.js";
 
@@ -47,7 +47,7 @@ export class Gateway {
       import("./proxy.js"),
       listeningPorts(),
     ]);
-    const origins = new Set([...listening, ...this.backend.ports]);
+    const origins = new Set([...listening, ...this.backend.ports, ...loopbackPorts(this.skipped)]);
     const authority = await createAuthority();
     const { address, close } = await startProxy(authority, {
       isOwnServer: (target) => LOOPBACK.test(target.hostname) && !origins.has(portOf(target)),

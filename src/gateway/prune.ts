@@ -7,7 +7,7 @@ import type { Recording } from "./recorder.js";
 /** Replaces the recording's index pages with ones that list only what ships. */
 export async function pruneIndexes(
   recording: Recording,
-  options: { formats: readonly IndexFormat[]; source: string; cache: SharedCache },
+  options: { formats: readonly IndexFormat[]; source: string; built: string; cache: SharedCache },
 ): Promise<Recording> {
   const downloads = recording.downloads.map((download) => ({ ...download }));
   const files = downloads.filter(({ body, index }) => body && !index);
@@ -16,6 +16,7 @@ export async function pruneIndexes(
   );
   const shipped: Shipped = {
     source: options.source,
+    built: options.built,
     urls: new Set(files.map(({ url }) => url)),
     has: (id) => packages.has(packageKey(id)),
   };
@@ -31,6 +32,7 @@ export async function pruneIndexes(
     for (const [position, entry] of entries.entries()) {
       const content = pruned[position];
       if (content === undefined) entry.index = undefined;
+      else if (content === null) downloads.splice(downloads.indexOf(entry), 1);
       else entry.body = await options.cache.add([Buffer.from(content)]);
     }
   }

@@ -13,9 +13,13 @@ export interface IndexFormat {
   isPage(url: URL, headers: Readonly<Record<string, string>>): boolean;
   /**
    * Cuts each page down to what ships, in a form that later publications do not change. Returns
-   * one body for each page, or `undefined` for one that is not in this format and ships whole.
+   * one body for each page, or `undefined` for one that is not in this format and ships whole,
+   * or `null` for one that no install asks for, which is left out.
    */
-  prune(pages: readonly Page[], shipped: Shipped): Promise<Array<string | Buffer | undefined>>;
+  prune(
+    pages: readonly Page[],
+    shipped: Shipped,
+  ): Promise<Array<string | Buffer | null | undefined>>;
   /** The licence that a package declares, as an SPDX expression if it can be, read without running code. */
   license?(file: PackageFile): Promise<string | undefined>;
 }
@@ -40,6 +44,8 @@ export interface Page {
 export interface Shipped {
   /** The pristine source. */
   source: string;
+  /** The tree that the build left. */
+  built: string;
   /** The URL of every file that ships. */
   urls: ReadonlySet<string>;
   has(id: PackageId): boolean;

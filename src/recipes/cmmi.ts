@@ -35,7 +35,6 @@ export const cmmi: Recipe = {
     parsed(part, "environment", parseEnvironment);
     checksums(part);
     commands(part);
-    part.options.location = part.location;
   },
 
   install,

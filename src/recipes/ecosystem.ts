@@ -57,6 +57,8 @@ export interface UserSettings {
 export interface ClientContext {
   /** What `probe` found, or what the release recorded of it. */
   indexes: Readonly<Record<string, string>>;
+  /** The project's folder. */
+  root: string;
   gateway: Listening;
   authorityFile: string;
   /** Private and empty at the start of each run: the place for settings and download caches. */

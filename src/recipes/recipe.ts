@@ -102,6 +102,8 @@ export interface Tool {
   command: string;
   /** Arguments that make it print its version. Default: `--version`. */
   args?: readonly string[];
+  /** Variables for that run. */
+  env?: Readonly<Record<string, string>>;
   /** If the download `url` works with only some versions of the tool: the start that they share. */
   tie?(url: string, version: string): string | undefined;
 }

@@ -114,6 +114,7 @@ async function runPipeline(
   const recording = await pruneIndexes(await built.recorder.finish(), {
     formats: indexFormats,
     source: pristine,
+    built: work,
     cache,
   });
   const distributions = layOut(recording);

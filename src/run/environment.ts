@@ -63,6 +63,7 @@ export async function buildEnvironment(
   env.PATH = [path.join(home, ".local/bin"), ...ownNode(folder), env.PATH].join(path.delimiter);
   for (const client of clients) {
     const context = {
+      root,
       gateway,
       home,
       release,

@@ -76,7 +76,7 @@ async function loadPackage(
   };
   if (!name) throw unknown("Write a built-in recipe, ./file.mjs or package[@range][:entry].");
   // A slip of the pen must not fetch and run a stranger's package.
-  const nearest = name === spec && didYouMean(name, names);
+  const nearest = name === spec && didYouMean(name.toLowerCase(), names);
   if (nearest) throw unknown(`${nearest}For the package of that name, write ${name}@*.`);
   part.needs({ command: "npm" });
   const { loader, version } = await installRecipePackage(part, name, range ?? "*").catch(

@@ -4,6 +4,7 @@ import type { Config } from "../config/config.js";
 import { parseBoolean, parseEnvironment } from "../config/values.js";
 import { ReleaseError } from "../errors.js";
 import { warn } from "../events.js";
+import { parsed } from "../recipes/option-values.js";
 import type { Part, RunOptions, Tool } from "../recipes/recipe.js";
 import { projectPath } from "./configuration.js";
 import { loadRecipe } from "./load-recipe.js";
@@ -34,7 +35,7 @@ export function createPart(
     env: {
       [ROOT_VARIABLE]: root,
       ...parseEnvironment(config.get("release", "environment") ?? ""),
-      ...parseEnvironment(options.environment ?? ""),
+      ...parsed(part, "environment", parseEnvironment),
       ...given.env,
     },
   });
@@ -42,7 +43,9 @@ export function createPart(
   const part: Part = {
     name,
     root,
-    location: path.join(config.get("release", "parts-directory")!, name),
+    get location() {
+      return options.location || path.join(config.get("release", "parts-directory")!, name);
+    },
     options,
     home: session.home,
     temporary,
@@ -85,6 +88,7 @@ export function createPart(
     async use(spec, given) {
       const inner = createPart(workshop, name, {
         environment: options.environment ?? "",
+        location: part.location,
         ...given,
       });
       const { recipe } = await loadRecipe(spec, part);

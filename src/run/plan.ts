@@ -3,7 +3,7 @@ import { words } from "../config/values.js";
 import { ReleaseError } from "../errors.js";
 import type { Part, Recipe } from "../recipes/recipe.js";
 import { didYouMean } from "../text.js";
-import { refuseUnknownOptions } from "./configuration.js";
+import { projectPath, refuseUnknownOptions } from "./configuration.js";
 import { loadRecipe } from "./load-recipe.js";
 import { createPart, type Workshop } from "./part.js";
 import { inStep } from "./step.js";
@@ -65,7 +65,12 @@ async function prepare(workshop: Workshop, name: string): Promise<PlannedPart> {
     const { recipe, signature } = await loadRecipe(spec, part);
     if (recipe.options)
       refuseUnknownOptions(config, name, [...Object.keys(recipe.options), ...PART_OPTIONS]);
-    config.set(name, "location", part.location);
+    const location = config.get(name, "location");
+    config.set(
+      name,
+      "location",
+      location ? projectPath(config, name, "location", location) : part.location,
+    );
     Object.assign(part.options, config.section(name));
     for (const command of words(part.options.requires ?? "")) part.needs({ command });
     await recipe.prepare?.(part);

@@ -43,7 +43,7 @@ export async function readToolVersions(
     if (stated) return [tool.command, stated];
     const { stdout, stderr } = await runProcess(file!, tool.args ?? ["--version"], {
       cwd: root,
-      env,
+      env: { ...env, ...tool.env },
       signal: task.signal,
     });
     return [tool.command, /\d+(\.\d+)+/.exec(stdout + stderr)?.[0] ?? "unknown"];

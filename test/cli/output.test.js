@@ -1,6 +1,14 @@
 import { expect, test } from "vitest";
 import { shellQuote } from "../../src/text.js";
-import { CLI, cli, commandConfig, failed, run, succeeded, userEnvironment } from "../support/cli.js";
+import {
+  CLI,
+  cli,
+  commandConfig,
+  failed,
+  run,
+  succeeded,
+  userEnvironment,
+} from "../support/cli.js";
 import { folder, read } from "../support/files.js";
 import { startOrigin } from "../support/origin.js";
 import { testWith } from "../support/tools.js";
@@ -10,8 +18,12 @@ const ESCAPE = "\x1b";
 
 test("in a pipe, progress is plain lines on stderr, and the summary's next command works", async () => {
   const cwd = folder();
-  const { stdout, stderr } = succeeded(await cli([project("echo chatter | tee out"), "-n", "my app"], { cwd }));
-  expect(stderr).toBe("Checking out the source\nRunning the build\n  Installing main (command)\nWriting the archive\nProving that it builds offline\n");
+  const { stdout, stderr } = succeeded(
+    await cli([project("echo chatter | tee out"), "-n", "my app"], { cwd }),
+  );
+  expect(stderr).toBe(
+    "Checking out the source\nRunning the build\n  Installing main (command)\nWriting the archive\nProving that it builds offline\n",
+  );
   expect(stdout).toMatch(/Released my app\.tgz[^]*proof +isolated/);
   expect(stdout).not.toContain(ESCAPE);
   succeeded(await run("sh", ["-c", stdout.trim().split("\n").at(-1)], { cwd }));
@@ -21,25 +33,46 @@ test("in a pipe, progress is plain lines on stderr, and the summary's next comma
 test("-v shows the build's output, and -q only the archive's path", async () => {
   const source = project("echo chat''ter");
   expect(succeeded(await cli([source, "-v", "--no-verify"])).stderr).toContain("chatter\n");
-  expect(await cli([source, "-q", "--no-verify"])).toEqual({ status: 0, stdout: expect.stringMatching(/^\/.*\.tgz\n$/), stderr: "" });
+  expect(await cli([source, "-q", "--no-verify"])).toEqual({
+    status: 0,
+    stdout: expect.stringMatching(/^\/.*\.tgz\n$/),
+    stderr: "",
+  });
 });
 
-testWith("script", "curl")("a terminal gets live counts and colour, and NO_COLOR takes the colour away", async () => {
-  const origin = await startOrigin({ "/file": "x".repeat(2500) });
-  const command = [process.execPath, CLI, project(`curl -fsS ${origin.url}/file; sleep 1`), "--no-verify"].map(shellQuote).join(" ");
-  const onTerminal = async (env) =>
-    succeeded(await run("script", ["-qec", command, "/dev/null"], { cwd: folder(), env: userEnvironment({ env: { TERM: "xterm", ...env } }) })).stdout;
-  const colour = new RegExp(`${ESCAPE}\\[\\d+m`);
-  expect(await onTerminal()).toMatch(colour);
-  const plain = await onTerminal({ NO_COLOR: "1" });
-  expect(plain).toMatch(/1 file, 2\.5 kB, \d+\.\d s/);
-  expect(plain).not.toMatch(colour);
-});
+testWith("script", "curl")(
+  "a terminal gets live counts and colour, and NO_COLOR takes the colour away",
+  async () => {
+    const origin = await startOrigin({ "/file": "x".repeat(2500) });
+    const command = [
+      process.execPath,
+      CLI,
+      project(`curl -fsS ${origin.url}/file; sleep 1`),
+      "--no-verify",
+    ]
+      .map(shellQuote)
+      .join(" ");
+    const onTerminal = async (env) =>
+      succeeded(
+        await run("script", ["-qec", command, "/dev/null"], {
+          cwd: folder(),
+          env: userEnvironment({ env: { TERM: "xterm", ...env } }),
+        }),
+      ).stdout;
+    const colour = new RegExp(`${ESCAPE}\\[\\d+m`);
+    expect(await onTerminal()).toMatch(colour);
+    const plain = await onTerminal({ NO_COLOR: "1" });
+    expect(plain).toMatch(/1 file, 2\.5 kB, \d+\.\d s/);
+    expect(plain).not.toMatch(colour);
+  },
+);
 
 test("a failure shows the output's tail and names a log that holds all of it", async () => {
   const result = await cli([project("seq 1000 3000; exit 3"), "--json"]);
   const message = failed(result, "COMMAND_FAILED");
-  expect(message).toMatch(/\| 3000\n.*Part main failed in its install step: .* exited with status 3/);
+  expect(message).toMatch(
+    /\| 3000\n.*Part main failed in its install step: .* exited with status 3/,
+  );
   expect(message).not.toContain("| 1500");
   const { error } = JSON.parse(result.stdout);
   expect(message).toContain(error.log);
@@ -58,7 +91,8 @@ test.each([
 });
 
 test("help has examples, and no arguments show it with status 2", async () => {
-  for (const args of [["--help"], ["create", "--help"], ["build", "-h"]]) expect(succeeded(await cli(args)).stdout).toContain("Examples:");
+  for (const args of [["--help"], ["create", "--help"], ["build", "-h"]])
+    expect(succeeded(await cli(args)).stdout).toContain("Examples:");
   expect(await cli([])).toMatchObject({ status: 2, stderr: expect.stringContaining("Usage:") });
 });
 

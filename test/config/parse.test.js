@@ -50,7 +50,7 @@ test.each([
   ["linux and not arm64", { os: "linux", arch: "arm64" }, false],
   ["macosx and darwin and posix and aarch64 and bits64", { os: "darwin", arch: "arm64" }, true],
   ["windows and not posix and bits32", { os: "win32", arch: "ia32" }, true],
-  ["musl and not glibc", { os: "linux", arch: "x64", libc: "musl" }, true],
+  ["musl and not glibc", { os: "linux", arch: "x64", musl: true }, true],
   ["linux or windows and arm64", { os: "linux", arch: "x64" }, true],
   ["(linux or windows) and arm64", { os: "linux", arch: "x64" }, false],
   ["not windows and False", { os: "linux", arch: "x64" }, false],

@@ -1,6 +1,13 @@
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { cli, commandConfig, distributed, failed, release, releaseAndInstall } from "../support/cli.js";
+import {
+  cli,
+  commandConfig,
+  distributed,
+  failed,
+  release,
+  releaseAndInstall,
+} from "../support/cli.js";
 import { folder, read } from "../support/files.js";
 import { startOrigin } from "../support/origin.js";
 import { startRegistry } from "../support/registry.js";
@@ -22,9 +29,16 @@ describe.each([
   ["HTTP", false],
   ["HTTPS", true],
 ])("over %s", (_, tls) => {
-  testWith("curl", "wget", "python3")("curl, wget, Python and Node's clients are recorded and replayed", async () => {
+  testWith(
+    "curl",
+    "wget",
+    "python3",
+  )("curl, wget, Python and Node's clients are recorded and replayed", async () => {
     const names = ["curl", "tunnel", "wget", "python", "fetch", "get", "agent"];
-    const origin = await startOrigin(Object.fromEntries(names.map((name) => [`/${name}`, `for ${name}`])), { tls });
+    const origin = await startOrigin(
+      Object.fromEntries(names.map((name) => [`/${name}`, `for ${name}`])),
+      { tls },
+    );
     const source = folder({
       "clients.mjs": NODE_CLIENTS,
       "release.cfg": commandConfig(`
@@ -46,10 +60,18 @@ describe.each([
     const fetchBinary = `fetch("${files.url}/binary").then((r) => r.text()).then((t) => require("fs").writeFileSync("binary", t))`;
     registry.publish({ name: "leaf", version: "1.0.0" });
     registry.publish(
-      { name: "@scope/native", version: "2.0.0", dependencies: { leaf: "^1" }, scripts: { postinstall: "node get.js" } },
+      {
+        name: "@scope/native",
+        version: "2.0.0",
+        dependencies: { leaf: "^1" },
+        scripts: { postinstall: "node get.js" },
+      },
       { "get.js": fetchBinary },
     );
-    registry.publish({ name: "tool", version: "3.0.0", bin: "cli.js" }, { "cli.js": '#!/usr/bin/env node\nconsole.log("tool ran")' });
+    registry.publish(
+      { name: "tool", version: "3.0.0", bin: "cli.js" },
+      { "cli.js": '#!/usr/bin/env node\nconsole.log("tool ran")' },
+    );
     const { tarball } = registry.publish({ name: "by-url", version: "4.0.0" });
     const source = folder({
       "package.json": {
@@ -60,28 +82,44 @@ describe.each([
       },
     });
     const { root } = await releaseAndInstall(source, [], { home: registry.home });
-    expect(distributed(root)).toEqual(["binary", "by-url-4.0.0.tgz", "leaf-1.0.0.tgz", "scope-native-2.0.0.tgz", "tool-3.0.0.tgz"]);
+    expect(distributed(root)).toEqual([
+      "binary",
+      "by-url-4.0.0.tgz",
+      "leaf-1.0.0.tgz",
+      "scope-native-2.0.0.tgz",
+      "tool-3.0.0.tgz",
+    ]);
     expect(read(root, "node_modules/@scope/native/binary")).toBe("a prebuilt binary");
     expect(read(root, "node_modules/by-url/index.js")).toContain("by-url@4.0.0");
     expect(read(root, "tool.out")).toBe("tool ran\n");
   });
 });
 
-testWith("curl")("a client that dodges the gateway fails the proof, and leaves no archive", async () => {
-  const origin = await startOrigin({ "/file": "x" });
-  const output = folder();
-  const source = folder({ "release.cfg": commandConfig(`curl -fsS --noproxy '*' ${origin.url}/file`) });
-  const message = failed(await cli([source, "-o", output]), "PROOF_FAILED");
-  expect(message).toContain(`${origin.url}/file`);
-  expect(message).toMatch(/Part main[^]*goes around the gateway/);
-  expect(fs.readdirSync(output)).toEqual([]);
-});
+testWith("curl")(
+  "a client that dodges the gateway fails the proof, and leaves no archive",
+  async () => {
+    const origin = await startOrigin({ "/file": "x" });
+    const output = folder();
+    const source = folder({
+      "release.cfg": commandConfig(`curl -fsS --noproxy '*' ${origin.url}/file`),
+    });
+    const message = failed(await cli([source, "-o", output]), "PROOF_FAILED");
+    expect(message).toContain(`${origin.url}/file`);
+    expect(message).toMatch(/Part main[^]*goes around the gateway/);
+    expect(fs.readdirSync(output)).toEqual([]);
+  },
+);
 
 testWith("curl")("a URL that differs from run to run fails the proof by name", async () => {
   const origin = await startOrigin({ "/ping": "pong" });
-  const source = folder({ "release.cfg": commandConfig(`curl -sS "${origin.url}/ping?at=$(date +%s%N)"`) });
+  const source = folder({
+    "release.cfg": commandConfig(`curl -sS "${origin.url}/ping?at=$(date +%s%N)"`),
+  });
   expect(failed(await cli([source]), "PROOF_FAILED")).toMatch(/ping\?at=\d+ is not in the release/);
-  expect(await release(source, [`release:skip-urls=${origin.url}/ping`])).toMatchObject({ downloads: 0, proof: "isolated" });
+  expect(await release(source, [`release:skip-urls=${origin.url}/ping`])).toMatchObject({
+    downloads: 0,
+    proof: "isolated",
+  });
 });
 
 testWith("curl")("the build's own server is reached directly, and not recorded", async () => {
@@ -96,16 +134,30 @@ testWith("curl")("the build's own server is reached directly, and not recorded",
       fs.writeFileSync("out", curl.stdout + (await (await fetch(url, { method: "PUT" })).text()));
       process.exit();
     });`;
-  const { root, downloads } = await releaseAndInstall(folder({ "own.mjs": script, "release.cfg": commandConfig("node own.mjs") }));
+  const { root, downloads } = await releaseAndInstall(
+    folder({ "own.mjs": script, "release.cfg": commandConfig("node own.mjs") }),
+  );
   expect([read(root, "out"), downloads]).toEqual(["POSTGETPUT", 0]);
 });
 
 testWith("curl")("inherited proxy variables are replaced, in both cases of letters", async () => {
   const origin = await startOrigin({ "/file": "x" }, { tls: true });
-  const source = folder({ "release.cfg": commandConfig(`curl -fsS ${origin.url}/file; env | grep -i _proxy= | cut -d= -f2 | sort -u > proxies`) });
+  const source = folder({
+    "release.cfg": commandConfig(
+      `curl -fsS ${origin.url}/file; env | grep -i _proxy= | cut -d= -f2 | sort -u > proxies`,
+    ),
+  });
   const dead = "http://127.0.0.1:9/";
-  const env = { ALL_PROXY: dead, ftp_proxy: dead, no_proxy: "127.0.0.1", NO_PROXY: "127.0.0.1", https_proxy: dead };
+  const env = {
+    ALL_PROXY: dead,
+    ftp_proxy: dead,
+    no_proxy: "127.0.0.1",
+    NO_PROXY: "127.0.0.1",
+    https_proxy: dead,
+  };
   const { status } = await cli(["build", source], { env });
   expect(status).toBe(0);
-  expect(read(source, "proxies").trim().split("\n")).toEqual([expect.stringMatching(/^http:\/\/gateway:/)]);
+  expect(read(source, "proxies").trim().split("\n")).toEqual([
+    expect.stringMatching(/^http:\/\/gateway:/),
+  ]);
 });

@@ -2,7 +2,18 @@ import fs from "node:fs";
 import path from "node:path";
 import { createHash } from "node:crypto";
 import { beforeAll, expect } from "vitest";
-import { commandConfig, failed, install, manifestOf, offline, release, run, succeeded, unpacked, userEnvironment } from "../support/cli.js";
+import {
+  commandConfig,
+  failed,
+  install,
+  manifestOf,
+  offline,
+  release,
+  run,
+  succeeded,
+  unpacked,
+  userEnvironment,
+} from "../support/cli.js";
 import { exists, folder, read, write } from "../support/files.js";
 import { startOrigin } from "../support/origin.js";
 import { testWith } from "../support/tools.js";
@@ -11,9 +22,17 @@ const test = testWith("curl");
 let origin, source, made;
 
 beforeAll(async () => {
-  origin = await startOrigin({ "/data": "data", "/fixture": "fixture", "/unrecorded": "never", "/tool-linux-x64-arm64.bin": "native" });
+  origin = await startOrigin({
+    "/data": "data",
+    "/fixture": "fixture",
+    "/unrecorded": "never",
+    "/tool-linux-x64-arm64.bin": "native",
+  });
   const more = `test = curl -fsS ${origin.url}/fixture\n[settings]\nword = default\nother = default\n`;
-  const config = commandConfig(`curl -fsS ${origin.url}/data -o data; echo @word @other >> runs`, more);
+  const config = commandConfig(
+    `curl -fsS ${origin.url}/data -o data; echo @word @other >> runs`,
+    more,
+  );
   source = folder({ "release.cfg": config.replace(/@(\w+)/g, "${settings:$1}") });
   made = await release(source, ["settings:word=kept", "--no-verify"]);
 });
@@ -25,7 +44,10 @@ function rewriteManifest(root, change) {
   const [before, manifest] = [read(place, "manifest.json"), manifestOf(root)];
   change(manifest);
   const after = JSON.stringify(manifest);
-  write(place, { "manifest.json": after, SHA256SUMS: read(place, "SHA256SUMS").replace(digest(before), digest(after)) });
+  write(place, {
+    "manifest.json": after,
+    SHA256SUMS: read(place, "SHA256SUMS").replace(digest(before), digest(after)),
+  });
 }
 
 test("it builds in place, can be run again, and lays new arguments over the kept ones", async () => {
@@ -47,9 +69,17 @@ test("it works for another user, who has no home", async () => {
 test("it never goes out, even where it could: a miss names the URL and the part", async () => {
   const root = unpacked(made);
   origin.requests.length = 0;
-  const args = [path.join(root, "install.mjs"), `main:command=curl -s ${origin.url}/unrecorded || true`];
-  const message = failed(await run(process.execPath, args, { env: userEnvironment() }), "DOWNLOAD_MISSING");
-  expect(message).toContain(`Part main failed in its install step: ${origin.url}/unrecorded is not in the release`);
+  const args = [
+    path.join(root, "install.mjs"),
+    `main:command=curl -s ${origin.url}/unrecorded || true`,
+  ];
+  const message = failed(
+    await run(process.execPath, args, { env: userEnvironment() }),
+    "DOWNLOAD_MISSING",
+  );
+  expect(message).toContain(
+    `Part main failed in its install step: ${origin.url}/unrecorded is not in the release`,
+  );
   expect(origin.requests).toEqual([]);
 });
 
@@ -57,7 +87,9 @@ test("`check` only verifies, and sha256sum reads the same list", async () => {
   const root = unpacked(made);
   expect(succeeded(await install(root, ["check"])).stdout).toContain("is intact");
   expect(exists(root, "data") || exists(root, ".source-release")).toBe(false);
-  const { stdout } = succeeded(await run("sha256sum", ["-c", "SHA256SUMS"], { cwd: path.join(root, "release-distributions") }));
+  const { stdout } = succeeded(
+    await run("sha256sum", ["-c", "SHA256SUMS"], { cwd: path.join(root, "release-distributions") }),
+  );
   expect(stdout).toMatch(/dist\/data: OK[^]*manifest\.json: OK/);
 });
 
@@ -95,7 +127,11 @@ test("`test` has the tests' downloads only where `create --test` recorded them",
 
 test("`exec` runs anything against the cache, in the caller's folder, and passes its status on", async () => {
   const [root, cwd] = [unpacked(made), folder()];
-  const result = await install(root, ["exec", "--", "sh", "-c", `pwd; curl -fsS ${origin.url}/data; exit 7`], { cwd });
+  const result = await install(
+    root,
+    ["exec", "--", "sh", "-c", `pwd; curl -fsS ${origin.url}/data; exit 7`],
+    { cwd },
+  );
   expect(result).toEqual({ status: 7, stdout: `${cwd}\ndata`, stderr: "" });
   failed(await install(root, ["exec", "--", "no-such-command"]), "TOOL_MISSING");
   failed(await install(root, ["exec", "true"]), "USAGE");
@@ -112,28 +148,57 @@ test("`bootstrap` writes a script that runs the shipped engine, even after a mov
 
 test("another toolchain is a warning, unless a download is tied to it", async () => {
   const loose = unpacked(made);
-  rewriteManifest(loose, ({ toolchain }) => Object.assign(toolchain, { platform: "aix-ppc64", tools: { node: "18.0.0" } }));
-  expect(succeeded(await install(loose)).stderr).toMatch(/made with platform aix-ppc64[^]*made with node 18\.0\.0/);
+  rewriteManifest(loose, ({ toolchain }) =>
+    Object.assign(toolchain, { platform: "aix-ppc64", tools: { node: "18.0.0" } }),
+  );
+  expect(succeeded(await install(loose)).stderr).toMatch(
+    /made with platform aix-ppc64[^]*made with node 18\.0\.0/,
+  );
 
-  const tied = unpacked(await release(source, [`main:command=curl -fsS ${origin.url}/tool-linux-x64-arm64.bin -o tool`, "--no-verify"]));
-  rewriteManifest(tied, ({ toolchain }) => (toolchain.platform = toolchain.ties[0].value = "aix-ppc64"));
-  expect(failed(await install(tied), "TOOLCHAIN_MISMATCH")).toMatch(/tool-linux-x64-arm64\.bin is for platform aix-ppc64[^]*--ignore-toolchain/);
+  const tied = unpacked(
+    await release(source, [
+      `main:command=curl -fsS ${origin.url}/tool-linux-x64-arm64.bin -o tool`,
+      "--no-verify",
+    ]),
+  );
+  rewriteManifest(
+    tied,
+    ({ toolchain }) => (toolchain.platform = toolchain.ties[0].value = "aix-ppc64"),
+  );
+  expect(failed(await install(tied), "TOOLCHAIN_MISMATCH")).toMatch(
+    /tool-linux-x64-arm64\.bin is for platform aix-ppc64[^]*--ignore-toolchain/,
+  );
   succeeded(await install(tied, ["--ignore-toolchain"]));
   expect(read(tied, "tool")).toBe("native");
 });
 
 test("a missing tool is named before anything runs", async () => {
   const root = unpacked(made);
-  expect(failed(await install(root, ["main:requires=no-such-compiler"]), "TOOL_MISSING")).toContain("no-such-compiler");
+  expect(failed(await install(root, ["main:requires=no-such-compiler"]), "TOOL_MISSING")).toContain(
+    "no-such-compiler",
+  );
   expect(exists(root, "runs")).toBe(false);
 });
 
 for (const shift of ["+10y", "-10y"]) {
   testWith("curl", "faketime")(`HTTPS is replayed with the clock at ${shift}`, async () => {
     const secure = await startOrigin({ "/data": "data" }, { tls: true });
-    const root = unpacked(await release(folder({ "release.cfg": commandConfig(`curl -fsS ${secure.url}/data -o data; date +%Y > year`) }), ["--no-verify"]));
-    succeeded(await offline("faketime", ["-f", shift, process.execPath, path.join(root, "install.mjs")], { env: { DONT_FAKE_MONOTONIC: "1" } }));
+    const root = unpacked(
+      await release(
+        folder({
+          "release.cfg": commandConfig(`curl -fsS ${secure.url}/data -o data; date +%Y > year`),
+        }),
+        ["--no-verify"],
+      ),
+    );
+    succeeded(
+      await offline("faketime", ["-f", shift, process.execPath, path.join(root, "install.mjs")], {
+        env: { DONT_FAKE_MONOTONIC: "1" },
+      }),
+    );
     expect(read(root, "data")).toBe("data");
-    expect(Math.abs(Number(read(root, "year")) - new Date().getFullYear())).toBeGreaterThanOrEqual(9);
+    expect(Math.abs(Number(read(root, "year")) - new Date().getFullYear())).toBeGreaterThanOrEqual(
+      9,
+    );
   });
 }

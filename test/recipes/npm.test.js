@@ -1,14 +1,30 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { cli, distributed, failed, install, manifestOf, release, releaseAndInstall, run, succeeded, unpacked, userEnvironment } from "../support/cli.js";
+import {
+  cli,
+  distributed,
+  failed,
+  install,
+  manifestOf,
+  release,
+  releaseAndInstall,
+  run,
+  succeeded,
+  unpacked,
+  userEnvironment,
+} from "../support/cli.js";
 import { exists, folder, read } from "../support/files.js";
-import { testCertificate } from "../support/origin.js";
 import { startRegistry } from "../support/registry.js";
 
 const app = (fields) => ({ name: "app", version: "1.0.0", ...fields });
 const lock = async (cwd, home, ...flags) =>
-  succeeded(await run("npm", ["install", "--package-lock-only", "--no-audit", ...flags], { cwd, env: userEnvironment({ home }) }));
+  succeeded(
+    await run("npm", ["install", "--package-lock-only", "--no-audit", ...flags], {
+      cwd,
+      env: userEnvironment({ home }),
+    }),
+  );
 
 test.each([
   ["with addresses", []],
@@ -23,10 +39,15 @@ test.each([
 
   const root = unpacked(await release(source, ["--no-verify"], { home: registry.home }));
   const other = "http://127.0.0.1:9/";
-  const target = { home: { ".npmrc": `registry=${other}\nproxy=${other}` }, env: { npm_config_registry: other, NODE_ENV: "production" } };
+  const target = {
+    home: { ".npmrc": `registry=${other}\nproxy=${other}` },
+    env: { npm_config_registry: other, NODE_ENV: "production" },
+  };
   succeeded(await install(root, [], target));
   expect(read(root, "node_modules/dep/index.js")).toContain("dep@1.0.0");
-  expect(manifestOf(root).downloads.find(({ file }) => file === "dist/dep-1.0.0.tgz").vouchedBy).toBe("package-lock.json");
+  expect(
+    manifestOf(root).downloads.find(({ file }) => file === "dist/dep-1.0.0.tgz").vouchedBy,
+  ).toBe("package-lock.json");
 });
 
 test("a release is the same after the registry publishes more, and its pages list only what ships", async () => {
@@ -40,7 +61,9 @@ test("a release is the same after the registry publishes more, and its pages lis
   const flags = ["--no-verify", "--cache", folder()];
   const { root, sha256 } = await releaseAndInstall(source, flags, { home: registry.home });
   expect(distributed(root)).toEqual(["dep-1.0.0.tgz", "tagged-2.0.0-rc.1.tgz"]);
-  expect(Object.keys(JSON.parse(read(root, "release-distributions/indexes/dep.npm")).versions)).toEqual(["1.0.0"]);
+  expect(
+    Object.keys(JSON.parse(read(root, "release-distributions/indexes/dep.npm")).versions),
+  ).toEqual(["1.0.0"]);
 
   for (const name of ["dep", "dep-aix", "tagged"]) registry.publish({ name, version: "3.0.0" });
   registry.pages.dep.versions["1.0.0"].deprecated = "Upgrade";
@@ -66,7 +89,7 @@ test("scoped registries, tokens and cafile work when recording, and the install 
   const corporate = await startRegistry({ token: "corporate-token-1234" });
   main.publish({ name: "open", version: "1.0.0" });
   corporate.publish({ name: "@corp/closed", version: "1.0.0", dependencies: { open: "1" } });
-  const npmrc = `${main.home[".npmrc"]}@corp:registry=${corporate.url}\n//127.0.0.1:${corporate.port}/:_authToken=\${TOKEN}\ncafile=${testCertificate().file}`;
+  const npmrc = `${main.home[".npmrc"]}@corp:registry=${corporate.url}\n//127.0.0.1:${corporate.port}/:_authToken=\${TOKEN}`;
   const env = { TOKEN: "corporate-token-1234", NODE_EXTRA_CA_CERTS: "", GIT_SSL_CAINFO: "" };
   const source = folder({ "package.json": app({ dependencies: { "@corp/closed": "1" } }) });
   const { root } = await releaseAndInstall(source, [], { home: { ".npmrc": npmrc }, env });
@@ -77,10 +100,16 @@ test("scoped registries, tokens and cafile work when recording, and the install 
 test("neither npm's cache, a global package nor node_modules hides a download", async () => {
   const registry = await startRegistry();
   registry.publish({ name: "dep", version: "1.0.0" });
-  registry.publish({ name: "tool", version: "1.0.0", bin: "cli.js" }, { "cli.js": "#!/usr/bin/env node\n" });
-  const source = folder({ "package.json": app({ dependencies: { dep: "1" }, scripts: { build: "npx --yes tool" } }) });
+  registry.publish(
+    { name: "tool", version: "1.0.0", bin: "cli.js" },
+    { "cli.js": "#!/usr/bin/env node\n" },
+  );
+  const source = folder({
+    "package.json": app({ dependencies: { dep: "1" }, scripts: { build: "npx --yes tool" } }),
+  });
   const env = userEnvironment({ home: registry.home, env: { npm_config_prefix: folder() } });
-  for (const args of [["install"], ["install", "--global", "tool"]]) succeeded(await run("npm", [...args, "--no-audit"], { cwd: source, env }));
+  for (const args of [["install"], ["install", "--global", "tool"]])
+    succeeded(await run("npm", [...args, "--no-audit"], { cwd: source, env }));
   const made = await release(source, ["--no-verify"], { env });
   expect(distributed(unpacked(made))).toEqual(["dep-1.0.0.tgz", "tool-1.0.0.tgz"]);
 });
@@ -90,25 +119,43 @@ test("losing an optional package fails the release, though npm exits 0", async (
   registry.publish({ name: "extra", version: "1.0.0" });
   registry.routes["/extra/-/extra-1.0.0.tgz"] = (_, response) => response.writeHead(503).end();
   const source = folder({ "package.json": app({ optionalDependencies: { extra: "1" } }) });
-  const message = failed(await cli([source, "release:retries=1"], { home: registry.home }), "FETCH_FAILED");
-  expect(message).toMatch(/Part npm .*extra-1\.0\.0\.tgz could not be fetched: the server answered 503/);
+  const message = failed(
+    await cli([source, "release:retries=1"], { home: registry.home }),
+    "FETCH_FAILED",
+  );
+  expect(message).toMatch(
+    /Part npm .*extra-1\.0\.0\.tgz could not be fetched: the server answered 503/,
+  );
 });
 
 test("workspaces are built after those that they depend on", async () => {
   const source = folder({
     "package.json": app({ workspaces: ["packages/*"] }),
-    "packages/a/package.json": { name: "a", version: "1.0.0", dependencies: { b: "1" }, scripts: { build: "cp ../../node_modules/b/out out" } },
-    "packages/b/package.json": { name: "b", version: "1.0.0", scripts: { build: "echo built > out" } },
+    "packages/a/package.json": {
+      name: "a",
+      version: "1.0.0",
+      dependencies: { b: "1" },
+      scripts: { build: "cp ../../node_modules/b/out out" },
+    },
+    "packages/b/package.json": {
+      name: "b",
+      version: "1.0.0",
+      scripts: { build: "echo built > out" },
+    },
   });
   expect(read((await releaseAndInstall(source)).root, "packages/a/out")).toBe("built\n");
 });
 
 test("`directory`, `build` and `test` choose where and what to run", async () => {
   const source = folder({
-    "web/package.json": app({ scripts: { build: "touch default", "build:prod": "touch prod", check: "touch checked" } }),
-    "release.cfg": "[release]\nparts = web\n[web]\nrecipe = npm\ndirectory = web\nbuild = build:prod\ntest = check\n",
+    "web/package.json": app({
+      scripts: { build: "touch default", "build:prod": "touch prod", check: "touch checked" },
+    }),
+    "release.cfg":
+      "[release]\nparts = web\n[web]\nrecipe = npm\ndirectory = web\nbuild = build:prod\ntest = check\n",
   });
-  const made = () => ["default", "prod", "checked", "shell"].filter((name) => exists(source, "web", name));
+  const made = () =>
+    ["default", "prod", "checked", "shell"].filter((name) => exists(source, "web", name));
   succeeded(await cli(["build", source, "web:build=false"]));
   expect(made()).toEqual([]);
   succeeded(await cli(["build", source, "--test"]));
@@ -125,8 +172,12 @@ test("a locked dependency on a path outside the project is refused", async () =>
 });
 
 test("the project's own `npm pack` takes none of the downloads", async () => {
-  const source = folder({ "package.json": app({ scripts: { build: "npm pack --dry-run --json > packed.json" } }) });
+  const source = folder({
+    "package.json": app({ scripts: { build: "npm pack --dry-run --json > packed.json" } }),
+  });
   const { root } = await releaseAndInstall(source);
   const [{ files }] = JSON.parse(fs.readFileSync(path.join(root, "packed.json")));
-  expect(files.filter((file) => /^(release-distributions|\.source-release)/.test(file.path))).toEqual([]);
+  expect(
+    files.filter((file) => /^(release-distributions|\.source-release)/.test(file.path)),
+  ).toEqual([]);
 });

@@ -7,7 +7,20 @@ import { expect, test } from "vitest";
 import { isFileName } from "../../src/cache/read-manifest.js";
 import { findCommand } from "../../src/paths.js";
 import { releaseName } from "../../src/release/describe.js";
-import { CLI, cli, commandConfig, failed, manifestOf, offline, release, releaseAndInstall, run, succeeded, unpacked, userEnvironment } from "../support/cli.js";
+import {
+  CLI,
+  cli,
+  commandConfig,
+  failed,
+  manifestOf,
+  offline,
+  release,
+  releaseAndInstall,
+  run,
+  succeeded,
+  unpacked,
+  userEnvironment,
+} from "../support/cli.js";
 import { exists, folder, list, read } from "../support/files.js";
 import { startOrigin } from "../support/origin.js";
 import { git, repository, testWith } from "../support/tools.js";
@@ -19,19 +32,41 @@ test("the archive holds the pristine source, the installer and the cache, and th
   const made = await release(source);
   const bytes = fs.readFileSync(made.archive);
   const sha256 = createHash("sha256").update(bytes).digest("hex");
-  expect(made).toMatchObject({ name: "scope-app-1.2.3", version: "1.2.3", sha256, size: bytes.length, downloads: 0, proof: "isolated" });
+  expect(made).toMatchObject({
+    name: "scope-app-1.2.3",
+    version: "1.2.3",
+    sha256,
+    size: bytes.length,
+    downloads: 0,
+    proof: "isolated",
+  });
   expect(path.basename(made.archive)).toBe("scope-app-1.2.3.tgz");
-  expect(fs.readdirSync(unpacked(made)).sort()).toEqual(["install.mjs", "package.json", "release-distributions", "release.cfg"]);
+  expect(fs.readdirSync(unpacked(made)).sort()).toEqual([
+    "install.mjs",
+    "package.json",
+    "release-distributions",
+    "release.cfg",
+  ]);
   expect(list(source)).toEqual(["package.json", "release.cfg"]);
 });
 
 test("with no version, the name is the last segment of the source", async () => {
-  const source = path.join(folder({ "my project/release.cfg": commandConfig("true") }), "my project");
-  expect(await release(`${source}/`, ["--no-verify"])).toMatchObject({ name: "my project", version: null, proof: "skipped" });
+  const source = path.join(
+    folder({ "my project/release.cfg": commandConfig("true") }),
+    "my project",
+  );
+  expect(await release(`${source}/`, ["--no-verify"])).toMatchObject({
+    name: "my project",
+    version: null,
+    proof: "skipped",
+  });
 });
 
 test("any name and version give a safe file name", () => {
-  const text = fc.oneof(fc.string({ unit: "binary", maxLength: 300 }), fc.constantFrom("..", "../x", "-rf", "/"));
+  const text = fc.oneof(
+    fc.string({ unit: "binary", maxLength: 300 }),
+    fc.constantFrom("..", "../x", "-rf", "/"),
+  );
   fc.assert(
     fc.property(text, text, text, (name, version, segment) => {
       const result = releaseName({ name, version }, segment);
@@ -40,28 +75,68 @@ test("any name and version give a safe file name", () => {
   );
 });
 
-for (const [format, tool] of [["zip", "unzip"], ["tar", "tar"], ["tar.xz", "xz"], ["tar.zst", "zstd"]]) {
+for (const [format, tool] of [
+  ["zip", "unzip"],
+  ["tar", "tar"],
+  ["tar.xz", "xz"],
+  ["tar.zst", "zstd"],
+]) {
   testWith(tool)(`a ${format} release installs and verifies`, async () => {
-    const { archive, root } = await releaseAndInstall(simple(), ["--format", format, "-n", "given"]);
+    const { archive, root } = await releaseAndInstall(simple(), [
+      "--format",
+      format,
+      "-n",
+      "given",
+    ]);
     expect([path.basename(archive), read(root, "out")]).toEqual([`given.${format}`, "built\n"]);
-    expect(JSON.parse(succeeded(await cli(["verify", archive, "--json"])).stdout).proof).toBe("isolated");
+    expect(JSON.parse(succeeded(await cli(["verify", archive, "--json"])).stdout).proof).toBe(
+      "isolated",
+    );
   });
 }
 
-testWith("curl")("one commit gives the same bytes whatever the folder, umask, zone or order of downloads", async () => {
-  const origin = await startOrigin({ "/a/file": "a", "/b/file": "b" });
-  const source = repository({ "release.cfg": commandConfig(`for x in \${ORDER:-a b}; do curl -fsS ${origin.url}/$x/file; done`) });
-  const first = await release(pathToFileURL(source).href, ["-n", "app", "--no-verify"]);
-  const [clone, cwd] = [path.join(folder(), "elsewhere"), folder()];
-  git(source, "clone", "-q", ".", clone);
-  const env = userEnvironment({ env: { ORDER: "b a", TZ: "Asia/Tokyo", LANG: "C" } });
-  succeeded(await run("sh", ["-c", 'umask 077; exec "$@"', "sh", process.execPath, CLI, clone, "-n", "app", "--no-verify"], { cwd, env }));
-  expect(fs.readFileSync(path.join(cwd, "app.tgz")).equals(fs.readFileSync(first.archive))).toBe(true);
-});
+testWith("curl")(
+  "one commit gives the same bytes whatever the folder, umask, zone or order of downloads",
+  async () => {
+    const origin = await startOrigin({ "/a/file": "a", "/b/file": "b" });
+    const source = repository({
+      "release.cfg": commandConfig(
+        `for x in \${ORDER:-a b}; do curl -fsS ${origin.url}/$x/file; done`,
+      ),
+    });
+    const first = await release(pathToFileURL(source).href, ["-n", "app", "--no-verify"]);
+    const [clone, cwd] = [path.join(folder(), "elsewhere"), folder()];
+    git(source, "clone", "-q", ".", clone);
+    const env = userEnvironment({ env: { ORDER: "b a", TZ: "Asia/Tokyo", LANG: "C" } });
+    succeeded(
+      await run(
+        "sh",
+        [
+          "-c",
+          'umask 077; exec "$@"',
+          "sh",
+          process.execPath,
+          CLI,
+          clone,
+          "-n",
+          "app",
+          "--no-verify",
+        ],
+        { cwd, env },
+      ),
+    );
+    expect(fs.readFileSync(path.join(cwd, "app.tgz")).equals(fs.readFileSync(first.archive))).toBe(
+      true,
+    );
+  },
+);
 
 test("files carry the commit's time, or SOURCE_DATE_EPOCH", async () => {
   const source = repository({ "release.cfg": commandConfig("true") });
-  const time = async (env) => fs.statSync(path.join(unpacked(await release(source, ["--no-verify"], { env })), "install.mjs")).mtime.toISOString();
+  const time = async (env) =>
+    fs
+      .statSync(path.join(unpacked(await release(source, ["--no-verify"], { env })), "install.mjs"))
+      .mtime.toISOString();
   expect(await time()).toBe("2024-03-01T12:00:00.000Z");
   expect(await time({ SOURCE_DATE_EPOCH: "1000000000" })).toBe("2001-09-09T01:46:40.000Z");
   failed(await cli([source], { env: { SOURCE_DATE_EPOCH: "yesterday" } }), "USAGE");
@@ -85,13 +160,22 @@ test("a project's own install.mjs is kept, and ours is named", async () => {
 });
 
 testWith("make")("a Makefile alone is detected, with its tests", async () => {
-  const { root, parts } = await releaseAndInstall(folder({ Makefile: "all:\n\techo made > out\ncheck:\n\ttest -f out\n" }), ["--test"]);
-  expect([read(root, "out"), parts, manifestOf(root).tested]).toEqual(["made\n", [{ name: "make", recipe: "command" }], true]);
+  const { root, parts } = await releaseAndInstall(
+    folder({ Makefile: "all:\n\techo made > out\ncheck:\n\ttest -f out\n" }),
+    ["--test"],
+  );
+  expect([read(root, "out"), parts, manifestOf(root).tested]).toEqual([
+    "made\n",
+    [{ name: "make", recipe: "command" }],
+    true,
+  ]);
 });
 
 test("the proof has an empty home and none of the maker's variables, and a failure spares the earlier archive", async () => {
   const output = folder({ "app.tgz": "earlier" });
-  const source = folder({ "release.cfg": commandConfig('test ! -e ~/.cache; test -n "$ONLY_HERE"') });
+  const source = folder({
+    "release.cfg": commandConfig('test ! -e ~/.cache; test -n "$ONLY_HERE"'),
+  });
   const user = { home: { ".cache/x": "" }, env: { ONLY_HERE: "1" } };
   failed(await cli([source, "-n", "app", "-o", output], user), "PROOF_FAILED");
   expect([list(output), read(output, "app.tgz")]).toEqual([["app.tgz"], "earlier"]);
@@ -108,12 +192,16 @@ test("with no namespace to be had, the proof is reported as gateway-only", async
 testWith("bwrap")("bubblewrap isolates where unshare cannot", async () => {
   const bin = folder({ unshare: "#!/bin/sh\nexit 1" });
   fs.symlinkSync(findCommand("bwrap"), path.join(bin, "bwrap"));
-  expect((await release(simple(), [], { env: { PATH: `${bin}:${process.env.PATH}` } })).proof).toBe("isolated");
+  expect((await release(simple(), [], { env: { PATH: `${bin}:${process.env.PATH}` } })).proof).toBe(
+    "isolated",
+  );
 });
 
 test("verify refuses what is no release, and --no-build runs no code", async () => {
   const marker = path.join(folder(), "ran");
-  const { archive } = await release(folder({ "release.cfg": commandConfig(`touch ${marker}`) }), ["--no-verify"]);
+  const { archive } = await release(folder({ "release.cfg": commandConfig(`touch ${marker}`) }), [
+    "--no-verify",
+  ]);
   fs.rmSync(marker);
   succeeded(await cli(["verify", archive, "--no-build"]));
   expect(exists(marker)).toBe(false);

@@ -11,7 +11,11 @@ async function program(body, files) {
   const script = `import fs from "node:fs"; import * as api from "${entry}";
     fs.writeFileSync("result", JSON.stringify(await (async () => { ${body} })()));`;
   const cwd = folder({ "main.mjs": script, ...files });
-  expect(await run(process.execPath, ["main.mjs"], { cwd, env: userEnvironment() })).toEqual({ status: 0, stdout: "", stderr: "" });
+  expect(await run(process.execPath, ["main.mjs"], { cwd, env: userEnvironment() })).toEqual({
+    status: 0,
+    stdout: "",
+    stderr: "",
+  });
   return { cwd, result: JSON.parse(read(cwd, "result")) };
 }
 
@@ -23,7 +27,12 @@ test("createRelease and verifyRelease report by events and print nothing", async
     { "app/release.cfg": commandConfig("echo hello") },
   );
   expect([result.release.proof, result.verified.proof]).toEqual(["isolated", "isolated"]);
-  expect(result.events.flatMap(({ stage }) => stage ?? [])).toEqual(["checkout", "run", "bundle", "proof"]);
+  expect(result.events.flatMap(({ stage }) => stage ?? [])).toEqual([
+    "checkout",
+    "run",
+    "bundle",
+    "proof",
+  ]);
   expect(result.events).toContainEqual({ type: "output", text: "hello\n" });
 });
 
@@ -47,8 +56,8 @@ test("the download utility fetches over HTTPS, caches, and works offline", async
   const origin = await startOrigin({ "/file.txt": "content" }, { tls: true });
   const { cwd, result } = await program(
     `const url = "${origin.url}/file.txt";
-     const fresh = await api.download(url, { cache: "cache" });
-     const again = await api.createDownloader({ options: { "download-cache": "cache", offline: "true" } })(url);
+     const fresh = await api.download(url, { cache: "cache", hashName: false });
+     const again = await api.createDownloader({ hashName: false, options: { "download-cache": "cache", offline: "true" } })(url);
      return [fresh, again, await api.download(url + "x").catch((error) => error.code)];`,
     { "cache/.keep": "" },
   );

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 import { create } from "tar";
 import { folder } from "./files.js";
-import { startOrigin } from "./origin.js";
+import { startOrigin, testCertificate } from "./origin.js";
 
 /** The tarball of an npm package. By default it exports `NAME@VERSION`. */
 export function packageTarball(manifest, files = {}) {
@@ -41,7 +41,7 @@ export async function startRegistry({ tls = true, token } = {}) {
   return {
     ...origin,
     pages,
-    home: { ".npmrc": `registry=${origin.url}/\n${login}` },
+    home: { ".npmrc": `registry=${origin.url}/\ncafile=${testCertificate().file}\n${login}` },
     /** The tarballs that have been asked for. */
     fetched: () =>
       origin.requests.map(({ url }) => path.basename(url)).filter((name) => name.endsWith(".tgz")),
