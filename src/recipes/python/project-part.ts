@@ -1,0 +1,67 @@
+import { isUtf8 } from "node:buffer";
+import fs from "node:fs";
+import path from "node:path";
+import { parseBoolean } from "../../config/values.js";
+import { ReleaseError } from "../../errors.js";
+import type { Part } from "../recipe.js";
+import { PYTHON_OPTION, requirePython } from "./interpreter.js";
+import { at, hasFile, readPyproject } from "./project-files.js";
+import { Virtualenv } from "./virtualenv.js";
+
+/** What the pip and uv recipes share. */
+export const PROJECT_OPTIONS = {
+  directory: "The folder that holds the project's files.",
+  ...PYTHON_OPTION,
+  virtualenv: "Where to install. Default: .venv in that folder.",
+  extras: "The project's extras that it needs at run time.",
+  groups: "Dependency groups that the build needs.",
+  "source-only": "Whether to take source distributions and no wheels.",
+  "allow-wheels": "Packages that source-only does not apply to.",
+  "install-arguments": "More arguments for pip install or uv sync.",
+  build: "A shell command to run in the virtualenv after installing.",
+  test: "The shell command that tests; false for none.",
+};
+
+export async function prepareProject(part: Part): Promise<void> {
+  const directory = part.path("directory", ".");
+  part.options.virtualenv = Virtualenv.of(part).folder;
+  part.flag("source-only", false);
+  const requires = String(at(readPyproject(directory), "build-system", "requires"));
+  if (/maturin|setuptools[-_]rust/.test(requires)) part.needs({ command: "cargo" });
+  requirePlainToml(directory);
+  await requirePython(part);
+}
+
+/** Runs the `build` option's command. */
+export async function runBuild(part: Part): Promise<void> {
+  const { build } = part.options;
+  if (build && parseBoolean(build) !== false) await runInVirtualenv(part, build);
+}
+
+export async function runInVirtualenv(part: Part, script: string): Promise<void> {
+  await part.shell(script, { ...Virtualenv.of(part).activated, cwd: part.path("directory", ".") });
+}
+
+/** Keeps the project's path out of the extensions that a build compiles. */
+export function compilerEnvironment(part: Part): Record<string, string> {
+  // Build scripts split these flags at spaces, whatever the quotes.
+  if (!/^[\w@%+:,./~-]+$/.test(part.root) || /^\s*CPPFLAGS\s*=/m.test(environmentOf(part)))
+    return {};
+  return { CPPFLAGS: `${process.env.CPPFLAGS ?? ""} -ffile-prefix-map=${part.root}=.`.trim() };
+}
+
+function environmentOf(part: Part): string {
+  return [part.lookup("release", "environment"), part.options.environment].join("\n");
+}
+
+/** Build back ends read the file themselves, and fail with a traceback that does not say why. */
+function requirePlainToml(directory: string): void {
+  if (!hasFile(directory, "pyproject.toml")) return;
+  const bytes = fs.readFileSync(path.join(directory, "pyproject.toml"));
+  if (isUtf8(bytes) && !bytes.includes(0) && !bytes.toString().startsWith("\uFEFF")) return;
+  throw new ReleaseError(
+    "TEXT_ENCODING",
+    "pyproject.toml has a byte-order mark or is not UTF-8, and Python's build tools read nothing else.",
+    "Save the file as UTF-8 without a byte-order mark.",
+  );
+}
