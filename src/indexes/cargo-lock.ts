@@ -1,0 +1,20 @@
+export interface LockedCrate {
+  name: string;
+  version: string;
+  /** Absent for the project's own crates. */
+  source?: string;
+}
+
+/** The entries of a Cargo.lock. Cargo writes one `key = "value"` on a line, in every version. */
+export function parseCargoLock(text: string): LockedCrate[] {
+  return text.split(/^\s*\[\[/m).flatMap((entry) => {
+    const [name, version, source] = ["name", "version", "source"].map(
+      (key) => new RegExp(`^\\s*${key}\\s*=\\s*"(.*)"`, "m").exec(entry)?.[1],
+    );
+    return name && version ? [{ name, version, source }] : [];
+  });
+}
+
+export function isFromRegistry({ source = "" }: LockedCrate): boolean {
+  return /^(registry|sparse)\+/.test(source);
+}
