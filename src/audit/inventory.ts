@@ -60,6 +60,11 @@ export async function readInventory(release: Unpacked, task: Task = {}): Promise
   return { packages, downloads, repositories: listRepositories(manifest) };
 }
 
+/** Every file of an inventory. */
+export function allFiles({ packages, downloads, repositories }: Inventory): InventoryFile[] {
+  return [...packages.flatMap(({ files }) => files), ...repositories, ...downloads].map(fileOf);
+}
+
 function groupDownloads(manifest: Manifest): Pick<Inventory, "packages" | "downloads"> {
   const packages = new Map<string, InventoryPackage>();
   const downloads: InventoryDownload[] = [];

@@ -1,3 +1,5 @@
+import { paint } from "./reporter.js";
+
 /** Longer cells push their own row out, and leave the others in line. */
 const WIDEST = 44;
 
@@ -18,4 +20,14 @@ export function table(rows: ReadonlyArray<readonly string[]>, right: number[] = 
 /** A stranger's text, with nothing left in it that moves the cursor or reorders a line. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, "\uFFFD");
+}
+
+/** A heading over a table, or nothing where there are no rows. */
+export function section(
+  heading: string,
+  rows: ReadonlyArray<readonly string[]>,
+  { right = [], colour = "bold" }: { right?: number[]; colour?: "bold" | "yellow" } = {},
+): string[] {
+  if (rows.length === 0) return [];
+  return [`${paint(colour, printable(heading), process.stdout)}\n${table(rows, right)}`];
 }

@@ -1,0 +1,103 @@
+import { DISTRIBUTIONS } from "../../paths.js";
+import type { Component } from "../components.js";
+import { isSpdxExpression } from "../license-expression.js";
+import { COMMON_LICENSES } from "../license-texts.js";
+import type { Licensing } from "../licensing.js";
+import { type Subject, webAddress } from "./subject.js";
+
+const ROOT = "release";
+
+export function cyclonedx(subject: Subject): Record<string, unknown> {
+  const { name, version, license, homepage, source } = subject;
+  const repository = webAddress(source.url);
+  const taken = new Map<string, number>();
+  const components = subject.components.map((item) => {
+    // Two local files may have one name and content.
+    const count = (taken.get(item.purl) ?? 0) + 1;
+    taken.set(item.purl, count);
+    return { "bom-ref": count > 1 ? `${item.purl}|${count}` : item.purl, ...component(item) };
+  });
+  return {
+    bomFormat: "CycloneDX",
+    specVersion: "1.6",
+    serialNumber: `urn:uuid:${subject.uuid}`,
+    version: 1,
+    metadata: {
+      timestamp: subject.time,
+      lifecycles: [{ phase: "build" }],
+      tools: {
+        components: [{ type: "application", name: "source-release", version: subject.toolVersion }],
+      },
+      component: {
+        "bom-ref": ROOT,
+        type: "application",
+        name,
+        version,
+        description: subject.summary,
+        purl: subject.purl,
+        hashes: hashes(subject),
+        licenses: licenses({ license, licenseBasis: "declared" }),
+        externalReferences: [
+          homepage && { type: "website", url: homepage },
+          repository && { type: source.commit ? "vcs" : "source-distribution", url: repository },
+        ].filter(Boolean),
+        properties: properties("commit", [source.commit]),
+      },
+    },
+    components,
+    dependencies: [{ ref: ROOT, dependsOn: components.map((item) => item["bom-ref"]) }],
+  };
+}
+
+function component(item: Component): Record<string, unknown> {
+  const { kind, name, version, purl, files } = item;
+  return {
+    type: kind === "file" ? "file" : "library",
+    name,
+    version: version?.includes(" ") && kind === "git" ? undefined : version,
+    purl,
+    hashes: hashes(files[0]),
+    licenses: licenses(item),
+    copyright: item.copyright.join("\n") || undefined,
+    externalReferences: files.map((file) => ({
+      type: kind === "git" ? "vcs" : "distribution",
+      url: webAddress(file.url) ?? `${DISTRIBUTIONS}/${encodeURI(file.file)}`,
+      comment: `${DISTRIBUTIONS}/${file.file}`,
+      hashes: hashes(file),
+    })),
+    properties: [
+      ...properties("commit", kind === "git" ? (version ?? "").split(" ") : []),
+      ...properties(
+        "part",
+        files.flatMap(({ parts }) => parts),
+      ),
+      ...properties(
+        "vouched-by",
+        files.map(({ vouchedBy }) => vouchedBy ?? "nothing"),
+      ),
+    ],
+  };
+}
+
+function licenses({
+  license,
+  licenseBasis: acknowledgement,
+}: Omit<Licensing, "copyright">): object[] | undefined {
+  if (!license) return undefined;
+  // The schema lists the identifiers of its day, so a rarer one is safer as an expression.
+  if (COMMON_LICENSES.includes(license)) return [{ license: { id: license, acknowledgement } }];
+  return isSpdxExpression(license)
+    ? [{ expression: license, acknowledgement }]
+    : [{ license: { name: license, acknowledgement } }];
+}
+
+function hashes({ sha256 }: { sha256: string }): object[] {
+  return [{ alg: "SHA-256", content: sha256 }];
+}
+
+function properties(name: string, values: Array<string | undefined>): object[] {
+  return [...new Set(values.filter(Boolean))].map((value) => ({
+    name: `source-release:${name}`,
+    value,
+  }));
+}
