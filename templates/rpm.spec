@@ -36,8 +36,8 @@ AutoProv:       no
 
 %install
 {{installer}} --no-update --prefix {{prefix}} --destdir "%{buildroot}"
-find "%{buildroot}" -path "%{buildroot}{{directory}}" -prune -printf '"/%%P"\n' \
-  -o ! -type d -printf '"/%%P"\n' > .source-release/files
+(cd "%{buildroot}{{prefix}}" && find . \( -path ./lib/{{name}} -prune -o ! -type d \) \
+  -printf '"{{prefix}}/%%P"\n') > .source-release/files
 
 %check
 {{test}}

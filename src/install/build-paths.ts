@@ -1,9 +1,9 @@
 import fs from "node:fs";
-import path from "node:path";
-import { setImmediate } from "node:timers/promises";
+import { pacer } from "../checkout/walk.js";
 import { ReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
 import { listed } from "../text.js";
+import { onDisk } from "../unpack/names.js";
 
 interface PathRules extends Task {
   /** The folders that will be gone, or elsewhere, when the application runs. */
@@ -35,10 +35,11 @@ export async function refuseBuildPaths(
   const buffer = Buffer.allocUnsafe(CHUNK + 2 * OVERLAP);
   const certain: string[] = [];
   const doubtful: string[] = [];
-  for (const [index, name] of files.entries()) {
-    if (index % 256 === 0) await setImmediate(undefined, { signal: rules.signal });
+  const pace = pacer(rules.signal);
+  for (const name of files) {
+    await pace();
     if (rules.allowed(name)) continue;
-    const folders = findFolders(path.join(stage, name), needles, buffer);
+    const folders = findFolders(onDisk(stage, name), needles, buffer);
     // A path as short as /app or /src stands in many files by chance.
     const deep = folders.find((folder) => folder.lastIndexOf("/") > 0);
     if (folders[0]) (deep ? certain : doubtful).push(`${name} holds ${deep ?? folders[0]}`);
@@ -73,7 +74,7 @@ function toNeedles({ forbidden, wanted }: PathRules): Needle[] {
   );
 }
 
-function findFolders(file: string, needles: readonly Needle[], buffer: Buffer): string[] {
+function findFolders(file: fs.PathLike, needles: readonly Needle[], buffer: Buffer): string[] {
   const found = new Set<string>();
   const search = (data: Buffer, from: number, to: number): void => {
     for (const needle of needles) if (holds(data, needle, from, to)) found.add(needle.folder);

@@ -3,11 +3,12 @@ import path from "node:path";
 import { isFileName } from "../cache/read-manifest.js";
 import type { Manifest } from "../cache/manifest.js";
 import { ReleaseError } from "../errors.js";
-import { isInside, realPath, removeTree } from "../paths.js";
+import { isInside, realPath } from "../paths.js";
 import type { Deployment } from "../recipes/recipe.js";
 import type { Build } from "../run/build.js";
 import { refuseBuildPaths } from "./build-paths.js";
 import { type InstallOptions, withBuild } from "./install.js";
+import { removeCopiedInstalls } from "./install-record.js";
 import { configuredLaunchers, type Launcher, writeLaunchers } from "./launchers.js";
 import { checkPackageOptions, packageName } from "./package-options.js";
 import { moveIntoPlace } from "./place.js";
@@ -60,12 +61,7 @@ export function deploy(options: DeployOptions): Promise<Deployed> {
     const launchers = await deployParts(build, place);
     copySelected(config, "include", place.staging);
     copySelected(config, "prefix-files", stage);
-    // A prefix inside the project holds the last install, which a recipe may have taken for source.
-    for (const own of [folder, ...[...launchers.keys()].map((command) => `bin/${command}`)]) {
-      const earlier = realPath(path.join(target, own));
-      const copy = path.join(place.staging, path.relative(root, earlier));
-      if (realPath(target) !== root && isInside(root, earlier)) await removeTree(copy);
-    }
+    await removeCopiedInstalls(place.staging, folder);
     await removeExcluded(config, place.staging);
     if (fs.readdirSync(place.staging).length === 0 && !config.get("package", "prefix-files"))
       throw nothingToPlace(manifest);

@@ -4,9 +4,8 @@ import { sha256 } from "../cache/digest.js";
 import { errorCode, ReleaseError } from "../errors.js";
 import { isInside, removeTree } from "../paths.js";
 import { listed } from "../text.js";
-
-/** In the application's folder: marks it as ours, and lists our files outside it. */
-const RECORD = "source-release.json";
+import { readRecord, writeRecord } from "./install-record.js";
+import { layOver } from "./lay-over.js";
 
 interface Placement {
   /** A finished image of the prefix. */
@@ -44,10 +43,7 @@ export async function moveIntoPlace(placement: Placement, signal?: AbortSignal):
   const outside = placement.files.filter((name) => !isInside(folder, name));
   const earlier = readRecord(application.final);
   refuseOthers(placement, outside, earlier);
-  const record = path.join(stage, folder, RECORD);
-  fs.rmSync(record, { force: true });
-  fs.writeFileSync(record, `${JSON.stringify({ format: 1, release, files: outside }, null, 2)}\n`);
-  fs.chmodSync(record, 0o644);
+  writeRecord(path.join(stage, folder), release, outside);
 
   const fresh = [application, ...outside.map(slot)];
   const stale = (earlier ?? []).filter((name) => !outside.includes(name)).map(slot);
@@ -56,7 +52,7 @@ export async function moveIntoPlace(placement: Placement, signal?: AbortSignal):
     Promise.all(slots.map((each) => removeTree(each[key])));
   await Promise.all([clear("next"), clear("last")]);
   try {
-    for (const { name, next } of fresh) await bring(path.join(stage, name), next);
+    for (const { name, next } of fresh) bring(path.join(stage, name), next);
     signal?.throwIfAborted();
     renameAll(
       slots.flatMap(({ final, next, last }): Array<[string, string]> => [
@@ -91,27 +87,14 @@ function refuseOthers(
   );
 }
 
-/** The files that the install in `directory` put outside it; `undefined` if there is no install. */
-function readRecord(directory: string): string[] | undefined {
-  try {
-    const text = fs.readFileSync(path.join(directory, RECORD), "utf8");
-    const { files } = JSON.parse(text) as { files: string[] };
-    return files.filter((name) => name.split("/").every((step) => !/^\.{0,2}$/.test(step)));
-  } catch (error) {
-    if (errorCode(error) === "EACCES") throw error;
-    return undefined;
-  }
-}
-
 /** Moves `source` to `destination`, which may be on another file system. */
-async function bring(source: string, destination: string): Promise<void> {
+function bring(source: string, destination: string): void {
   makeFolder(path.dirname(destination));
   try {
     fs.renameSync(source, destination);
   } catch (error) {
     if (errorCode(error) !== "EXDEV") throw error;
-    const options = { recursive: true, verbatimSymlinks: true, preserveTimestamps: true };
-    await fs.promises.cp(source, destination, options);
+    layOver(source, destination);
   }
 }
 

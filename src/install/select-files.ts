@@ -1,9 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import picomatch from "picomatch";
+import { listFolder } from "../checkout/walk.js";
 import type { Config } from "../config/config.js";
 import { lines } from "../config/values.js";
 import { DISTRIBUTIONS, isInside, removeTree, STATE, staysInside } from "../paths.js";
+import { onDisk } from "../unpack/names.js";
+import { layOver } from "./lay-over.js";
 
 const GLOB = { dot: true, nonegate: true };
 
@@ -23,19 +26,18 @@ export function copySelected(config: Config, option: string, target: string): vo
     if (found.length === 0)
       throw invalid("matches nothing after the build", "Give one path or glob on each line.");
     for (const name of found) {
-      const renamed = literal && !destination?.endsWith("/");
+      const source = path.join(root, name);
+      const into =
+        !literal || destination?.endsWith("/") || (destination === "." && !isFolder(source));
       const copy = path.resolve(
         target,
-        destination === undefined
-          ? name
-          : path.join(
-              destination,
-              renamed && !isFileInto(root, name, destination) ? "" : path.relative(base, name),
-            ),
+        destination ?? name,
+        destination && into ? path.relative(base, name) : "",
       );
-      if (!staysInside(target, copy))
+      if (!isInside(target, copy) || (copy !== target && !staysInside(target, path.dirname(copy))))
         throw invalid("leads out of the installed files", "Give a relative path after the arrow.");
-      copyTree(root, path.join(root, name), copy);
+      fs.mkdirSync(path.dirname(copy), { recursive: true });
+      layOver(source, copy, (file) => isOurs(path.relative(root, file)));
     }
   }
 }
@@ -61,36 +63,16 @@ export function matcher(config: Config, option: string, base = ""): (name: strin
 
 /** The topmost paths under `base` that match. */
 function findMatches(root: string, base: string, matches: (name: string) => boolean): string[] {
-  if (!fs.statSync(path.join(root, base), { throwIfNoEntry: false })?.isDirectory()) return [];
-  return fs.readdirSync(path.join(root, base), { withFileTypes: true }).flatMap((entry) => {
-    const name = path.join(base, entry.name);
+  if (!isFolder(path.join(root, base))) return [];
+  return listFolder(root, base).flatMap(({ path: name, stats }) => {
     if (isOurs(name)) return [];
     if (matches(name)) return [name];
-    return entry.isDirectory() ? findMatches(root, name, matches) : [];
+    return stats.isDirectory() ? findMatches(root, name, matches) : [];
   });
 }
 
-/** `file -> .` means into the folder, not in its place. */
-function isFileInto(root: string, name: string, destination: string): boolean {
-  return destination === "." && !fs.lstatSync(path.join(root, name)).isDirectory();
-}
-
-function copyTree(root: string, source: string, copy: string): void {
-  if (isOurs(path.relative(root, source))) return;
-  const stats = fs.lstatSync(source);
-  const present = fs.lstatSync(copy, { throwIfNoEntry: false });
-  if (!stats.isDirectory() || !present?.isDirectory())
-    fs.rmSync(copy, { recursive: true, force: true });
-  fs.mkdirSync(stats.isDirectory() ? copy : path.dirname(copy), { recursive: true });
-  if (stats.isDirectory()) {
-    for (const name of fs.readdirSync(source))
-      copyTree(root, path.join(source, name), path.join(copy, name));
-  } else if (stats.isSymbolicLink()) {
-    fs.symlinkSync(fs.readlinkSync(source), copy);
-  } else if (stats.isFile()) {
-    fs.copyFileSync(source, copy, fs.constants.COPYFILE_FICLONE);
-    fs.utimesSync(copy, stats.atime, stats.mtime);
-  }
+function isFolder(file: string): boolean {
+  return fs.statSync(onDisk(file), { throwIfNoEntry: false })?.isDirectory() ?? false;
 }
 
 function isOurs(name: string): boolean {

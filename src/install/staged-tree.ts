@@ -1,8 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
+import { plainMode, walk } from "../checkout/walk.js";
 import { ReleaseError } from "../errors.js";
 import { isInside } from "../paths.js";
 import { listed } from "../text.js";
+import { decodeName, onDisk } from "../unpack/names.js";
 
 /**
  * Gives everything under `stage` a mode that lets all read and only the owner write, and makes the
@@ -11,29 +13,23 @@ import { listed } from "../text.js";
 export function settleTree(stage: string, prefix: string): string[] {
   const files: string[] = [];
   const strays: string[] = [];
-  const visit = (name: string): void => {
-    const file = path.join(stage, name);
-    const stats = fs.lstatSync(file);
-    if (!stats.isSymbolicLink()) {
-      const mode = stats.isDirectory() || stats.mode & 0o100 ? 0o755 : 0o644;
-      if ((stats.mode & 0o7777) !== mode) fs.chmodSync(file, mode);
-    } else {
-      const link = fs.readlinkSync(file);
-      const leadsTo = path.resolve(path.dirname(file), link);
-      const final = path.resolve(prefix, path.dirname(name), link);
-      if (path.isAbsolute(link) && isInside(stage, leadsTo)) {
-        fs.rmSync(file);
-        fs.symlinkSync(path.relative(path.dirname(file), leadsTo) || ".", file);
-      } else if (!path.isAbsolute(link) && !isInside(stage, leadsTo) && !fs.existsSync(final)) {
-        strays.push(`${name} -> ${link}`);
+  for (const { path: name, stats } of walk(stage)) {
+    const file = onDisk(stage, name);
+    if (stats.isSymbolicLink()) {
+      const link = decodeName(fs.readlinkSync(file, "buffer"));
+      const from = path.join(stage, path.dirname(name));
+      const inside = isInside(stage, path.resolve(from, link));
+      if (path.isAbsolute(link) && inside) {
+        fs.unlinkSync(file);
+        fs.symlinkSync(onDisk(path.relative(from, link) || "."), file);
+      } else if (!path.isAbsolute(link) && !inside) {
+        if (!fs.existsSync(path.resolve(prefix, path.dirname(name), link)))
+          strays.push(`${name} -> ${link}`);
       }
-    }
-    if (stats.isDirectory()) {
-      for (const child of fs.readdirSync(file).sort()) visit(path.join(name, child));
-    } else if (stats.isFile() || stats.isSymbolicLink()) files.push(name);
-    else fs.rmSync(file);
-  };
-  visit("");
+    } else if ((stats.mode & 0o7777) !== plainMode(stats)) fs.chmodSync(file, plainMode(stats));
+    if (stats.isFile() || stats.isSymbolicLink()) files.push(name);
+    else if (!stats.isDirectory()) fs.unlinkSync(file);
+  }
   if (strays.length === 0) return files;
   throw new ReleaseError(
     "BUILD_PATH_PLACED",

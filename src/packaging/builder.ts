@@ -95,7 +95,7 @@ export function buildFailed(command: string, result: ProcessResult): ReleaseErro
 function packageTools(commands: readonly string[], task: Task & { temporary: string }): string {
   const folder = fs.mkdtempSync(path.join(task.temporary, "bin-"));
   fs.symlinkSync(process.execPath, path.join(folder, "node"));
-  for (const command of commands.filter((name) => findTool(name)?.series)) {
+  for (const command of commands.filter((name) => findTool(name)?.interpreter)) {
     const system = findCommand(command, "/usr/bin");
     const script = `#!/bin/sh\nexec ${system} "$@"\n`;
     if (system) fs.writeFileSync(path.join(folder, command), script, { mode: 0o755 });

@@ -45,6 +45,8 @@ export interface Description {
 type DescribeOptions = Task & { temporary: string; arguments?: readonly string[] };
 
 const SUMMARY_LENGTH = 79;
+const BUILT_OFFLINE =
+  "This package is built offline from a source release, and bundles the libraries that the application uses.";
 const MAINTAINER = /^([^<>]*[^<>\s])\s*<([^<>\s@]+@[^<>\s@]+)>/;
 
 /** Gathers a package's metadata from the release and `[package]`. None of the project's code runs. */
@@ -84,8 +86,7 @@ export async function describePackage(
   const about = oneLine(option("summary") ?? project.summary ?? "") || guess("summary", name);
   const [first = "", ...overflow] = wrap(about, SUMMARY_LENGTH);
   const long =
-    option("description") ??
-    `${about.replace(/\.?$/, ".")}\n\nThis package is built offline from a source release, and bundles the libraries that the application uses.`;
+    option("description") ?? `${overflow.length > 0 ? `${about}\n\n` : ""}${BUILT_OFFLINE}`;
   const ownLicense = readOwnLicense(root);
   const declared = option("license") ?? project.license ?? ownLicense.recognized ?? "";
   const maintainer = [

@@ -13,6 +13,8 @@ export interface SystemTool {
   versioned?: Record<FormatName, [name: string, epoch: string]>;
   /** What it builds runs on every architecture. */
   portable?: boolean;
+  /** Its path gets into what it builds. */
+  interpreter?: boolean;
   /** Prints the `MAJOR.MINOR` that what it builds is bound to. That is `SERIES` in `run`. */
   series?: string;
 }
@@ -35,6 +37,7 @@ const TOOLS: SystemTool[] = [
     build: { deb: "python3, python3-venv", rpm: "python3" },
     run: { deb: "python3 >= SERIES~, python3 < SERIES.99", rpm: "python(abi) = SERIES" },
     versioned: { deb: ["python3", ""], rpm: ["python3", ""] },
+    interpreter: true,
     series: `python3 -c 'import sys; print(*sys.version_info[:2], sep=".")'`,
   },
   { commands: /^pip3?$/, build: same("python3-pip") },
@@ -71,5 +74,9 @@ export const ADDON_TOOLS: Names = {
 };
 
 export function findTool(command: string): SystemTool | undefined {
+  if (/^python3\.\d+$/.test(command)) {
+    const build = { deb: `${command}, ${command}-venv`, rpm: command };
+    return { commands: /^python/, build, run: same(command), interpreter: true };
+  }
   return TOOLS.find(({ commands }) => commands.test(command));
 }
