@@ -49,7 +49,8 @@ export async function readInventory(release: Unpacked, task: Task = {}): Promise
   const { manifest } = release;
   const { packages, downloads } = groupDownloads(manifest);
   const read = licensingReader(path.join(release.root, DISTRIBUTIONS), manifest, task);
-  const queue = [...packages, ...downloads].values();
+  const repositories = listRepositories(manifest);
+  const queue = [...packages, ...downloads, ...repositories].values();
   const work = async (): Promise<void> => {
     for (const item of queue) {
       task.signal?.throwIfAborted();
@@ -57,7 +58,7 @@ export async function readInventory(release: Unpacked, task: Task = {}): Promise
     }
   };
   await Promise.all(Array.from({ length: PARALLEL_READS }, work));
-  return { packages, downloads, repositories: listRepositories(manifest) };
+  return { packages, downloads, repositories };
 }
 
 /** Every file of an inventory. */

@@ -80,8 +80,7 @@ async function visitMembers(
   try {
     await readEntries(archive, visit, { signal });
   } catch (error) {
-    // A download need not be an archive. A missing decompressor is an error, since passing over
-    // it would make the result depend on the machine.
+    // A download need not be an archive.
     if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;
   }
 }

@@ -7,8 +7,9 @@ import type { PackageFile } from "../indexes/format.js";
 import { indexFormats } from "../recipes/table.js";
 import { LIMITS } from "../unpack/entry.js";
 import { normalizeLicense } from "./license-expression.js";
-import { copyrightLines, readLicenseFiles, readMember } from "./license-files.js";
+import { copyrightLines, type LicenseFile, readLicenseFiles, readMember } from "./license-files.js";
 import { recognizeLicenses } from "./license-texts.js";
+import { readRepositoryLicenses } from "./repository-licenses.js";
 
 export interface Licensing {
   /** A valid SPDX expression or, where the package's words are not one, those words. */
@@ -24,13 +25,15 @@ export interface Licensing {
 interface Located {
   url: string;
   file: string;
+  /** Set where the file is a Git pack. */
+  commits?: string[];
 }
 
 /** Declarations that only point elsewhere, or say nothing. */
 const NO_DECLARATION =
   /^(see\b.*\b(licen[cs]e|copying)|(unknown|none|noassertion)$|licen[cs]e(\.\w+)?$)/i;
 
-/** Returns what reads the licence of one package, or of one other download, under `folder`. */
+/** Returns what reads the licence of one package, other download or repository under `folder`. */
 export function licensingReader(
   folder: string,
   manifest: Manifest,
@@ -42,34 +45,41 @@ export function licensingReader(
     return file && size <= LIMITS.readBytes ? fs.readFileSync(path.join(folder, file)) : undefined;
   };
 
-  async function declaration({ url, file }: Located, id: PackageId): Promise<string | undefined> {
-    const format = indexFormats.find(({ type }) => type === id.type);
-    const member: PackageFile["member"] = (pattern) =>
-      readMember(path.join(folder, file), pattern, task);
+  /** One odd file, or a missing decompressor, must not hide the rest of the release. */
+  async function orWarn<T>(file: string, reading: Promise<T> | undefined): Promise<T | undefined> {
     try {
-      const words = await format?.license?.({ id, url: new URL(url), member, download });
-      return words?.trim() || undefined;
+      return await reading;
     } catch (error) {
       task.signal?.throwIfAborted();
-      warn(task, `The licence that ${file} declares cannot be read: ${errorMessage(error)}`);
+      warn(task, `The licence of ${file} cannot be read: ${errorMessage(error)}`);
       return undefined;
     }
   }
 
+  async function declaration({ url, file }: Located, id: PackageId): Promise<string | undefined> {
+    const format = indexFormats.find(({ type }) => type === id.type);
+    const member: PackageFile["member"] = (pattern) =>
+      readMember(path.join(folder, file), pattern, task);
+    return (await format?.license?.({ id, url: new URL(url), member, download }))?.trim();
+  }
+
+  function licenseFiles({ file, commits }: Located): Promise<LicenseFile[]> {
+    const place = path.join(folder, file);
+    return commits ? readRepositoryLicenses(place, commits, task) : readLicenseFiles(place, task);
+  }
+
   return async (files, id) => {
     let declared: string | undefined;
-    const texts = new Map<string, { notice: boolean }>();
-    for (const file of files) {
-      declared ??= id && (await declaration(file, id));
-      for (const { text, notice } of await readLicenseFiles(path.join(folder, file.file), task))
-        texts.set(text, { notice });
+    const found: LicenseFile[] = [];
+    for (const item of files) {
+      declared ||= await orWarn(item.file, id && declaration(item, id));
+      found.push(...((await orWarn(item.file, licenseFiles(item))) ?? []));
     }
-    const all = [...texts.keys()];
-    const terms = all.filter((text) => !texts.get(text)?.notice);
+    const texts = (list: LicenseFile[]): string[] => [...new Set(list.map(({ text }) => text))];
     return {
-      ...chooseLicense(declared, terms),
-      copyright: copyrightLines(all),
-      licenseText: all.join("\n\n") || undefined,
+      ...chooseLicense(declared, texts(found.filter(({ notice }) => !notice))),
+      copyright: copyrightLines(texts(found)),
+      licenseText: texts(found).join("\n\n") || undefined,
     };
   };
 }

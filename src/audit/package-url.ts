@@ -9,7 +9,9 @@ export function packageUrl(
   const [, namespace, name = id.name] =
     (type !== "generic" && /^(.+)[/:](.+)$/.exec(id.name)) || [];
   try {
-    return new PackageURL(type, namespace, name, version, qualifiers).toString();
+    const purl = new PackageURL(type, namespace, name, version, qualifiers).toString();
+    // The canonical form escapes it, and the library does not.
+    return purl.replaceAll("+", "%2B");
   } catch {
     // A private index may serve a name or version that the type's rules refuse.
     return `pkg:generic/${[id.name, version ?? []].flat().map(encodeURIComponent).join("@")}`;

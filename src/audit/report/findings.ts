@@ -15,7 +15,7 @@ interface Concern {
 const CONCERNS: Record<string, Concern> = {
   unvouched: {
     title: "Not vouched for",
-    why: "No lock file or checksum fixes these. They are what the server gave on the day.",
+    why: "No lock file or checksum fixes these. They are whatever was there on the day.",
     applies: ({ files }) => files.some(({ vouchedBy }) => !vouchedBy),
   },
   unencrypted: {
@@ -30,7 +30,7 @@ const CONCERNS: Record<string, Concern> = {
   },
   named: {
     title: "Licence outside the SPDX list",
-    why: "The name is vague, or the terms are the package's own. Open each row to read them.",
+    why: "The name is vague, or the terms are the package's own. A row shows its licence files, if any.",
     applies: ({ license }) =>
       license !== undefined && (!isSpdxExpression(license) || license.includes("LicenseRef-")),
   },
