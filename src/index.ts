@@ -7,3 +7,18 @@ export { createDownloader, download, type DownloaderOptions } from "./release/do
 export { type BuildOptions, buildProject, type Built, initProject } from "./release/project.js";
 export type { Proof } from "./release/proof.js";
 export { type Verification, type VerifyOptions, verifyRelease } from "./release/verify.js";
+export {
+  type CachedItem,
+  type CacheOptions,
+  cachePath,
+  listCache,
+  pruneCache,
+  verifyCache,
+} from "./cache/upkeep.js";
+export type { Signer } from "./audit/check-signature.js";
+export { type Difference, type DiffOptions, diffReleases } from "./audit/diff.js";
+export { type Inspection, inspectRelease } from "./audit/inspect.js";
+export type { AuditOptions } from "./audit/open-release.js";
+export { createReport } from "./audit/report/report.js";
+export { createSbom, type SbomFormat, type SbomOptions } from "./audit/sbom/sbom.js";
+export { type Packaged, type PackageOptions, packageRelease } from "./packaging/package.js";

@@ -4,13 +4,18 @@ import os from "node:os";
 import path from "node:path";
 import { ReleaseError } from "./errors.js";
 import type { Task } from "./events.js";
+import { Secrets } from "./secrets.js";
 
-/** Writes the build's output to a file. It is kept only on a failure, whose error then names it. */
+/**
+ * Writes the build's output to a file. It is kept only on a failure, whose error then names it.
+ * `secrets` gathers the run's credentials; some are known only after they have been logged.
+ */
 export async function withLog<T, Options extends Task>(
   options: Options,
-  work: (options: Options) => Promise<T>,
+  work: (options: Options, secrets: Secrets) => Promise<T>,
 ): Promise<T> {
   const file = path.join(os.tmpdir(), `source-release-${randomBytes(6).toString("hex")}.log`);
+  const secrets = new Secrets();
   let written = false;
   let keep = false;
   const onEvent: Task["onEvent"] = (event) => {
@@ -23,12 +28,25 @@ export async function withLog<T, Options extends Task>(
     options.onEvent?.(event);
   };
   try {
-    return await work({ ...options, onEvent });
+    return await work({ ...options, onEvent }, secrets);
   } catch (error) {
-    if (error instanceof ReleaseError && written && error.code !== "ABORTED")
-      [error.log, keep] = [file, true];
+    if (!(error instanceof ReleaseError)) throw error;
+    error.message = secrets.redact(error.message);
+    error.output &&= secrets.redact(error.output);
+    keep = written && error.code !== "ABORTED" && (await redactFile(file, secrets));
+    if (keep) error.log = file;
     throw error;
   } finally {
     if (!keep) fs.rmSync(file, { force: true });
+  }
+}
+
+async function redactFile(file: string, secrets: Secrets): Promise<boolean> {
+  try {
+    if (secrets.values.size > 0)
+      await fs.promises.writeFile(file, secrets.redact(await fs.promises.readFile(file, "utf8")));
+    return true;
+  } catch {
+    return false;
   }
 }

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import fs from "node:fs";
 import type { Socket } from "node:net";
 import { errorCode, ReleaseError } from "./errors.js";
 
@@ -108,24 +109,47 @@ export function supervise(child: ChildProcess, group: boolean): () => void {
   return kill;
 }
 
+/** Kills every process whose environment holds `setting`, where the system shows that. */
+export function killMarked(setting: string): void {
+  const ids = fs.existsSync("/proc/self/environ") ? fs.readdirSync("/proc").filter(Number) : [];
+  for (const id of ids) {
+    try {
+      if (fs.readFileSync(`/proc/${id}/environ`).includes(setting))
+        process.kill(Number(id), "SIGKILL");
+    } catch {
+      // It is another user's, or has gone.
+    }
+  }
+}
+
+/** Has `target` removed if this process is killed. Returns what calls that off. */
+export function removeIfKilled(target: string): () => void {
+  // The pause lets the build's processes be killed first.
+  const script = 'read -r done || { sleep 1; chmod -R u+rwX "$1"; rm -rf "$1"; }';
+  const guard = startGuard(script, target);
+  return () => void guard.stdin?.end("\n");
+}
+
 const watched = new Set<number>();
 let watchdog: ChildProcess | undefined;
 
-/**
- * No handler runs when this process gets SIGKILL. So a shell outside its group keeps the latest
- * list of children, and kills them when its input closes.
- */
+/** The watchdog keeps the latest list of children, and kills them when its input closes. */
 function tellWatchdog(): void {
-  if (!watchdog) {
-    const script = 'while read -r line; do all=$line; done; [ -z "$all" ] || kill -s KILL -- $all';
-    watchdog = spawn("/bin/sh", ["-c", script], {
-      cwd: "/",
-      env: {},
-      detached: true,
-      stdio: ["pipe", "ignore", "ignore"],
-    });
-    watchdog.on("error", () => {}).unref();
-    (watchdog.stdin as Socket).on("error", () => {}).unref();
-  }
+  watchdog ??= startGuard(
+    'while read -r line; do all=$line; done; [ -z "$all" ] || kill -s KILL -- $all',
+  );
   watchdog.stdin?.write(`${[...watched].join(" ")}\n`);
+}
+
+/** No handler runs on SIGKILL, but a shell outside this process group sees its input close. */
+function startGuard(script: string, ...args: string[]): ChildProcess {
+  const guard = spawn("/bin/sh", ["-c", script, "sh", ...args], {
+    cwd: "/",
+    env: { PATH: process.env.PATH },
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
+  guard.on("error", () => {}).unref();
+  (guard.stdin as Socket).on("error", () => {}).unref();
+  return guard;
 }

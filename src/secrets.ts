@@ -1,25 +1,30 @@
-const SECRET_PARAMETER =
-  /^(.*[-_])?(token|secret|password|passwd|signature|credential|api[-_]?key|access[-_]?key(id)?)$|^(sig|auth|jwt|x-amz-.*|x-goog-.*)$/i;
+/** The names of query parameters, options and variables whose values are secret. */
+export const SECRET_NAME =
+  /^(.*[-_;.])?((auth)?token|secret|password|passwd|signature|credential|api[-_]?key|(access|secret)[-_]?key(id)?|sig|auth|jwt)$/i;
+/** The rest of a signed URL is no secret, but is new each time. */
+const SIGNING_PARAMETER = /^(amp;)?x-(amz|goog)-/i;
 
 export const REDACTED = "REDACTED";
 
 /** `text` with every URL in it freed of passwords, tokens and signatures. */
 export function redactUrls(text: string): string {
-  return text.replace(/\b[a-z][a-z\d+.-]{0,20}:\/\/[^\s"'<>]+/gi, (url) =>
+  return text.replace(/\b[a-z][a-z\d+.-]{0,20}:\/\/[^\s"'<>\\]+/gi, (url) =>
     url
       .replace(/^([^/]*)\/\/([^/?#]*)@/, (_, scheme: string, user: string) =>
         // An SSH user name is part of the address; anywhere else it may be a token.
         /ssh/i.test(scheme) ? `${scheme}//${user.split(":")[0]}@` : `${scheme}//`,
       )
       .replace(/([?&])([^=&#]+)=([^&#]*)/g, (whole, mark: string, name: string) =>
-        SECRET_PARAMETER.test(name) ? `${mark}${name}=${REDACTED}` : whole,
+        SECRET_NAME.test(name) || SIGNING_PARAMETER.test(name)
+          ? `${mark}${name}=${REDACTED}`
+          : whole,
       ),
   );
 }
 
 /** The values that `redactUrls` would take out of `url`. */
 export function secretsInUrl(url: URL): string[] {
-  const values = [...url.searchParams].filter(([name]) => SECRET_PARAMETER.test(name));
+  const values = [...url.searchParams].filter(([name]) => SECRET_NAME.test(name));
   const user = /ssh/.test(url.protocol) ? "" : url.username;
   return [decodeLoosely(url.password || user), ...values.map(([, value]) => value)].filter(Boolean);
 }
@@ -42,34 +47,37 @@ export class Secrets {
   private readonly hidden = new Set<string>();
 
   /** Keeps a value out of logs, though it would do no harm in a file. */
-  hide(value: string): void {
-    this.hidden.add(value);
+  hide(...values: string[]): void {
+    for (const value of values) if (value.length >= SHORTEST_SECRET) this.hidden.add(value);
   }
 
   add(...values: string[]): void {
     for (const value of values) if (value.length >= SHORTEST_SECRET) this.values.add(value);
   }
 
-  /** Takes the value of an `Authorization` header, in each form that a file might hold it. */
-  addAuthorization(header: string): void {
-    const token = header.slice(header.indexOf(" ") + 1);
-    this.add(token);
-    if (!/^basic /i.test(header)) return;
-    const pair = Buffer.from(token, "base64").toString();
-    const [user = "", ...rest] = pair.split(":");
-    const password = rest.join(":") || user;
-    this.add(
-      pair,
-      password,
-      encodeURIComponent(password),
-      Buffer.from(password).toString("base64"),
-    );
-  }
-
   redact(text: string): string {
-    let result = redactUrls(text);
+    // A command line is logged before its request shows what in it is secret.
+    let result = redactUrls(text).replace(/(authorization: *\w+ +)[\w.~+/=-]+/gi, `$1${REDACTED}`);
     for (const value of [...this.values, ...this.hidden])
       result = result.replaceAll(value, REDACTED);
     return result;
   }
+}
+
+/** The secrets in a request header, in each form that a file might hold them. */
+export function secretsInHeader(name: string, value: string): string[] {
+  if (name === "cookie") return value.split(/;\s*/);
+  if (name !== "authorization") return SECRET_NAME.test(name) ? [value] : [];
+  const token = value.slice(value.indexOf(" ") + 1);
+  if (!/^basic /i.test(value)) return [token];
+  const pair = Buffer.from(token, "base64").toString();
+  const [user = "", ...rest] = pair.split(":");
+  const password = rest.join(":") || user;
+  return [
+    token,
+    pair,
+    password,
+    encodeURIComponent(password),
+    Buffer.from(password).toString("base64"),
+  ];
 }

@@ -4,6 +4,7 @@ import path from "node:path";
 import { toReleaseError } from "./errors.js";
 import { note, type Task } from "./events.js";
 import { removeTree } from "./paths.js";
+import { removeIfKilled } from "./processes.js";
 
 /** Gives `work` a private folder and removes it afterwards. Whatever `work` throws gets a code. */
 export async function withTemporary<T>(
@@ -11,14 +12,17 @@ export async function withTemporary<T>(
   work: (folder: string) => Promise<T>,
 ): Promise<T> {
   let folder: string | undefined;
+  let callOff: (() => void) | undefined;
   try {
     task.signal?.throwIfAborted();
     folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "source-release-")));
+    if (!task.keepTemp) callOff = removeIfKilled(folder);
     return await work(folder);
   } catch (error) {
     throw toReleaseError(error, task.signal);
   } finally {
     if (folder && task.keepTemp) note(task, `Temporary files are kept in ${folder}`);
     else if (folder) await removeTree(folder);
+    callOff?.();
   }
 }

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { ReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
+import { removeIfKilled } from "../processes.js";
 import { checksumLine } from "./checksum-file.js";
 import { sign } from "./sign.js";
 
@@ -29,8 +30,9 @@ export async function publish<T extends { sha256: string }>(
     partials.push(path.join(path.dirname(archive), `.${randomBytes(8).toString("hex")}.partial`));
     return partials.at(-1)!;
   };
+  const file = partial();
+  const callOff = removeIfKilled(file);
   try {
-    const file = partial();
     const result = await write(file);
     const contents = new Map<string, string | Buffer>();
     contents.set(checksumFile, checksumLine(archive, result.sha256));
@@ -53,7 +55,8 @@ export async function publish<T extends { sha256: string }>(
       warn(options, `Removed ${signatureFile}, which signed the earlier archive.`);
     return { ...result, checksumFile, signatureFile: signed ? signatureFile : null };
   } finally {
-    for (const file of partials) fs.rmSync(file, { force: true });
+    for (const name of partials) fs.rmSync(name, { force: true });
+    callOff();
   }
 }
 

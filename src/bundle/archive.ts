@@ -1,4 +1,5 @@
 import { writeAtomically } from "../paths.js";
+import { removeIfKilled } from "../processes.js";
 import { requireCommand } from "../unpack/filter.js";
 import { writeThrough } from "./compressor.js";
 import { writeGzip } from "./gzip.js";
@@ -37,16 +38,17 @@ export async function writeArchive(options: ArchiveOptions): Promise<Written> {
   const mtime = Math.floor(options.mtime);
   requireCompressor(format);
   const members = await listMembers(name, tree, additions, signal);
-  return writeAtomically(file, (temporary) =>
-    writeHashed(temporary, async (write) => {
+  return writeAtomically(file, (temporary) => {
+    const callOff = removeIfKilled(temporary);
+    return writeHashed(temporary, async (write) => {
       if (format === "zip") return writeZip(members, mtime, write, signal);
       const chunks = tarChunks(members, mtime, signal);
       if (format === "tgz") return writeGzip(chunks, write);
       const compressor = COMPRESSORS[format];
       if (compressor) return writeThrough(compressor, chunks, write, signal);
       for await (const chunk of chunks) write(chunk);
-    }),
-  );
+    }).finally(callOff);
+  });
 }
 
 /** Throws `TOOL_MISSING` if `format` needs a command that is not there. */

@@ -32,9 +32,9 @@ function findProblem(manifest: Manifest): string | undefined {
     format: () => manifest.format === FORMAT,
     name: () => isFileName(manifest.name),
     installer: () => isFileName(manifest.installer),
-    epoch: () => Number.isSafeInteger(manifest.epoch),
+    epoch: () => isTime(manifest.epoch),
     project: () => isTextMap(manifest.project),
-    source: () => isText(manifest.source.kind),
+    source: () => isText(manifest.source.kind) && isTime(manifest.source.time ?? 0),
     config: () => config.arguments.every(isText),
     parts: () => manifest.parts.every(isTextMap),
     toolchain: () =>
@@ -44,14 +44,22 @@ function findProblem(manifest: Manifest): string | undefined {
     facts: () => isTextMap(manifest.facts),
     "list of downloads": () =>
       downloads.every(
-        ({ url, status, parts }) => isText(url) && Number.isInteger(status) && parts.every(isText),
+        ({ url, status, parts, vouchedBy = "", headers = {}, package: id }) =>
+          Number.isInteger(status) &&
+          isTextMap(headers) &&
+          [url, vouchedBy, ...parts, ...(id ? [id.type, id.name, id.version] : [])].every(isText),
       ),
     "list of repositories": () =>
-      repositories.every(({ url, refs }) => isText(url) && isTextMap(refs)),
+      repositories.every(
+        ({ url, refs, parts, shallow = [], vouchedBy = "" }) =>
+          isTextMap(refs) && [url, vouchedBy, ...parts, ...shallow].every(isText),
+      ),
     "list of files": () =>
       shippedFiles(manifest).every(
-        ({ file, sha256 }) =>
-          /^(dist|indexes)\/\w[^/\\]*$/.test(file) && /^[\da-f]{64}$/.test(sha256),
+        ({ file, sha256, size }) =>
+          Number.isSafeInteger(size) &&
+          /^(dist|indexes)\/\w[^/\\]*$/.test(file) &&
+          /^[\da-f]{64}$/.test(sha256),
       ),
   };
   return Object.entries(checks).find(([, check]) => {
@@ -65,6 +73,10 @@ function findProblem(manifest: Manifest): string | undefined {
 
 function isText(value: unknown): value is string {
   return typeof value === "string";
+}
+
+function isTime(value: number): boolean {
+  return Number.isInteger(value) && Math.abs(value) < 1e12;
 }
 
 function isTextMap(value: unknown): boolean {

@@ -32,6 +32,8 @@ export function defaultCacheDirectory(): string {
  * and is checked whenever it is looked up, so any number of runs may share the cache or be killed.
  */
 export class SharedCache {
+  /** The bodies that this process has written. */
+  readonly added = new Set<string>();
   private readonly root: string;
   private readonly made = new Set<string>();
 
@@ -65,6 +67,7 @@ export class SharedCache {
       const digest = hash.digest("hex");
       const file = path.join(this.folder("content"), digest);
       fs.renameSync(temporary, file);
+      this.added.add(file);
       return { file, sha256: digest, size };
     } catch (error) {
       fs.rmSync(temporary, { force: true });
@@ -74,28 +77,55 @@ export class SharedCache {
 
   /** The entry under `key`. One that is damaged in any way counts as absent. */
   async lookup(key: string): Promise<CacheEntry | undefined> {
+    const file = this.entryFile(key);
+    const entry = this.readEntry(file);
+    if (!entry || !(await isIntact(entry))) return undefined;
+    // Pruning goes by the time of last use.
+    await fs.promises.utimes(file, new Date(), new Date()).catch(() => {});
+    return entry;
+  }
+
+  /** The entry in `file`, unless the file is missing or damaged. Its body is not checked. */
+  readEntry(file: string): CacheEntry | undefined {
     try {
-      const { check, ...entry } = JSON.parse(fs.readFileSync(this.entryFile(key), "utf8")) as {
+      const { check, ...entry } = JSON.parse(fs.readFileSync(file, "utf8")) as CacheEntry & {
         check: string;
-      } & CacheEntry;
-      if (check !== sha256(key + JSON.stringify(entry))) return undefined;
-      if (!entry.body) return entry;
-      const file = path.join(this.folder("content"), entry.body.sha256);
-      if ((await digestFile(file)) !== entry.body.sha256) return undefined;
-      return { ...entry, body: { ...entry.body, file } };
+      };
+      if (check !== sha256(path.basename(file) + JSON.stringify(entry))) return undefined;
+      const { body } = entry;
+      return {
+        ...entry,
+        body: body && { ...body, file: path.join(this.folder("content"), body.sha256) },
+      };
     } catch {
       return undefined;
     }
   }
 
-  async remember(key: string, entry: CacheEntry): Promise<void> {
-    const { body } = entry;
-    const saved = { ...entry, body: body && { sha256: body.sha256, size: body.size } };
-    const text = JSON.stringify({ ...saved, check: sha256(key + JSON.stringify(saved)) });
-    await writeAtomically(this.entryFile(key), async (file) => fs.writeFileSync(file, text));
+  async remember(
+    key: string,
+    { url, status, headers, validators, body }: CacheEntry,
+  ): Promise<void> {
+    const file = this.entryFile(key);
+    const saved = {
+      url,
+      status,
+      headers,
+      validators,
+      body: body && { sha256: body.sha256, size: body.size },
+    };
+    const text = JSON.stringify({
+      ...saved,
+      check: sha256(path.basename(file) + JSON.stringify(saved)),
+    });
+    await writeAtomically(file, async (temporary) => fs.writeFileSync(temporary, text));
   }
 
   private entryFile(key: string): string {
     return path.join(this.folder("urls"), `${sha256(key)}.json`);
   }
+}
+
+export async function isIntact({ body }: CacheEntry): Promise<boolean> {
+  return !body || (await digestFile(body.file).catch(() => "")) === body.sha256;
 }

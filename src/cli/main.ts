@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { usageError } from "../errors.js";
 import { ownVersion } from "../own-files.js";
 import { addAudit } from "./audit.js";
+import { addCache } from "./cache.js";
 import { addCreate } from "./create.js";
 import { addPackage } from "./package.js";
 import { perform } from "./perform.js";
@@ -26,7 +27,8 @@ export async function main(argv: string[]): Promise<void> {
     .enablePositionalOptions()
     .configureOutput({ outputError: () => {} })
     .exitOverride();
-  for (const add of [addCreate, addProjectCommands, addVerify, addAudit, addPackage]) add(program);
+  for (const add of [addCreate, addProjectCommands, addVerify, addAudit, addPackage, addCache])
+    add(program);
   try {
     if (argv.length === 0) program.help({ error: true });
     await program.parseAsync(argv, { from: "user" });

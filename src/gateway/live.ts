@@ -66,7 +66,7 @@ export function liveResponder(options: LiveOptions): Responder {
       });
     // A refusal says nothing against a body that was fetched earlier.
     if (!entry.cached && (entry.status < 400 || !cached?.body)) {
-      await cache.remember(key, { ...entry, transient: undefined } as CacheEntry);
+      await cache.remember(key, entry);
     }
     for (const port of loopbackPorts([url]))
       fs.writeFileSync(path.join(cache.folder("ports"), String(port)), "");

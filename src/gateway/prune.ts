@@ -2,12 +2,13 @@ import fs from "node:fs";
 import { packageKey } from "../cache/manifest.js";
 import type { SharedCache } from "../cache/shared-cache.js";
 import type { IndexFormat, Page, Shipped } from "../indexes/format.js";
+import { redactUrls } from "../secrets.js";
 import type { Recording } from "./recorder.js";
 
 /** Replaces the recording's index pages with ones that list only what ships. */
 export async function pruneIndexes(
   recording: Recording,
-  options: { formats: readonly IndexFormat[]; source: string; built: string; cache: SharedCache },
+  options: { formats: readonly IndexFormat[]; source: string; built: string; scratch: SharedCache },
 ): Promise<Recording> {
   const downloads = recording.downloads.map((download) => ({ ...download }));
   const files = downloads.filter(({ body, index }) => body && !index);
@@ -33,8 +34,13 @@ export async function pruneIndexes(
       const content = pruned[position];
       if (content === undefined) entry.index = undefined;
       else if (content === null) downloads.splice(downloads.indexOf(entry), 1);
-      else entry.body = await options.cache.add([Buffer.from(content)]);
+      else entry.body = await options.scratch.add([withoutSecrets(content)]);
     }
   }
   return { ...recording, downloads };
+}
+
+/** A page's links may be signed. The recording keeps them as it keeps any URL. */
+function withoutSecrets(page: string | Buffer): Buffer {
+  return Buffer.from(redactUrls(Buffer.from(page).toString("latin1")), "latin1");
 }

@@ -11,7 +11,7 @@ import { errorCode, ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import type { IndexFormat } from "../indexes/format.js";
 import { remembered } from "../once.js";
-import { redactUrls, type Secrets } from "../secrets.js";
+import { redactUrls, type Secrets, secretsInHeader } from "../secrets.js";
 import {
   acceptVariant,
   type Answer,
@@ -29,6 +29,8 @@ export interface RecorderOptions extends Task {
   respond: Responder;
   ports: Iterable<number>;
   cache: SharedCache;
+  /** For what only this run needs. */
+  scratch: SharedCache;
   upstream: UpstreamSettings;
   formats: readonly IndexFormat[];
   secrets: Secrets;
@@ -91,7 +93,7 @@ export class Recorder implements Backend {
   }
 
   repository(ask: GitAsk): Promise<GitRemote | 401 | 404> {
-    if (ask.authorization) this.options.secrets.addAuthorization(ask.authorization);
+    this.options.secrets.add(...secretsInHeader("authorization", ask.authorization ?? ""));
     return remembered(
       this.repositories,
       ask.url,
@@ -100,10 +102,10 @@ export class Recorder implements Backend {
   }
 
   async localFile(pathAsWritten: string, part: string): Promise<string | undefined> {
-    const { cache, base } = this.options;
+    const { scratch, base } = this.options;
     try {
       const handle = await fs.promises.open(path.resolve(base, pathAsWritten));
-      const body = await cache.add(handle.createReadStream());
+      const body = await scratch.add(handle.createReadStream());
       const entry = { url: `file:${pathAsWritten}`, status: 200, parts: [], body };
       return this.note(entry, part, true, false).body?.file;
     } catch (error) {

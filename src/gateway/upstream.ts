@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Dispatcher } from "undici";
 import { errorCode, errorMessage, ReleaseError } from "../errors.js";
 import { once } from "../once.js";
-import { type Secrets, secretsInUrl } from "../secrets.js";
+import { type Secrets, secretsInHeader, secretsInUrl } from "../secrets.js";
 import { fetchFailed } from "./failures.js";
 import {
   credentialFor,
@@ -28,7 +28,6 @@ const MOST_REDIRECTS = 20;
 const LONGEST_WAIT = 120_000;
 /** Headers that may follow a redirect to another origin; any other could be a credential. */
 const PUBLIC_HEADER = /^(accept(-.*)?|user-agent|if-.*)$/;
-const SECRET_HEADER = /(token|secret|api-?key|password)$/;
 
 /** Fetches from the real network, with the user's mirrors, proxy, authorities and credentials. */
 export class Upstream {
@@ -109,7 +108,10 @@ export class Upstream {
       };
       const jar = cookies.get(target.origin) ?? [];
       if (jar.length > 0) headers.cookie = [headers.cookie ?? [], jar].flat().join("; ");
-      this.noteSecrets(target, headers);
+      this.secrets.add(
+        ...secretsInUrl(target),
+        ...Object.entries(headers).flatMap((header) => secretsInHeader(...header)),
+      );
 
       const reply = await dispatcher.request({
         origin: target.origin,
@@ -139,15 +141,6 @@ export class Upstream {
       replacement: prefix,
     }));
     return URL.parse(mirrored(url.href, reversed)) ?? url;
-  }
-
-  private noteSecrets(url: URL, headers: Record<string, string>): void {
-    this.secrets.add(...secretsInUrl(url));
-    for (const [name, value] of Object.entries(headers)) {
-      if (name === "authorization") this.secrets.addAuthorization(value);
-      else if (SECRET_HEADER.test(name)) this.secrets.add(value);
-      else if (name === "cookie") this.secrets.add(...value.split(/;\s*/));
-    }
   }
 
   private async connect(): Promise<Dispatcher> {

@@ -3,24 +3,19 @@ import path from "node:path";
 import { publish, type SideFiles } from "../audit/publish.js";
 import { requireSigningKey } from "../audit/sign.js";
 import { type ArchiveFormat, requireCompressor, writeArchive } from "../bundle/archive.js";
-import { layOut } from "../bundle/distributions.js";
-import { releaseFiles } from "../bundle/installer.js";
 import { checkout } from "../checkout/checkout.js";
 import { copyTree } from "../checkout/copy-tree.js";
 import type { Stage } from "../events.js";
 import { Gateway } from "../gateway/gateway.js";
-import { pruneIndexes } from "../gateway/prune.js";
 import { withLog } from "../log.js";
 import { removeTree } from "../paths.js";
-import { indexFormats } from "../recipes/table.js";
 import { gatewayTransport } from "../run/downloads.js";
 import { runLiveBuild } from "../run/live-build.js";
 import { Network, type NetworkOptions } from "../run/network.js";
 import { withTemporary } from "../temporary.js";
-import { describeRelease } from "./describe.js";
+import { assemble } from "./assemble.js";
 import { checkCreateOptions, configLocation, releaseEpoch } from "./options.js";
 import { type Proof, prove } from "./proof.js";
-import { refuseSecrets } from "./secret-scan.js";
 
 export interface CreateOptions extends NetworkOptions {
   /** A folder, a Git or Subversion URL, or an archive. */
@@ -62,41 +57,35 @@ export interface Release extends SideFiles {
 
 /** Checks a project out, records its build, bundles it and proves that the archive builds offline. */
 export function createRelease(given: CreateOptions): Promise<Release> {
-  return withLog(given, (options) =>
+  return withLog(given, (options, secrets) =>
     withTemporary(options, async (temporary) => {
+      const run = { ...options, temporary };
       checkCreateOptions(options);
       requireCompressor(options.format ?? "tgz");
-      if (options.sign !== undefined)
-        await requireSigningKey(options.sign, { ...options, temporary });
-      const network = new Network({ ...options, temporary });
-      return runPipeline(options, network, temporary).finally(() => network.close());
+      if (options.sign !== undefined) await requireSigningKey(options.sign, run);
+      const network = new Network(run, secrets);
+      return runPipeline(run, network).finally(() => network.close());
     }),
   );
 }
 
 async function runPipeline(
-  options: CreateOptions,
+  options: CreateOptions & { temporary: string },
   network: Network,
-  temporary: string,
 ): Promise<Release> {
-  const { signal, format = "tgz", platforms = [], test = false } = options;
+  const { signal, temporary, format = "tgz", platforms = [], test = false } = options;
   const stage = (stage: Stage): void => options.onEvent?.({ type: "stage", stage });
   const output = path.resolve(options.output ?? ".");
   const pristine = path.join(temporary, "source");
+  const work = path.join(temporary, "work", "project");
 
   stage("checkout");
   const transport = gatewayTransport(new Gateway(network.recorder(temporary), options));
-  const source = await checkout(options.source, pristine, {
-    ...options,
-    temporary,
-    transport,
-    output,
-    cache: network.cache.directory,
-  });
+  const cache = network.cache.directory;
+  const source = await checkout(options.source, pristine, { ...options, transport, output, cache });
   const epoch = releaseEpoch(source.info);
 
   stage("run");
-  const work = path.join(temporary, "work", "project");
   await copyTree(pristine, work, { mtime: epoch, signal });
   const built = await runLiveBuild({
     ...options,
@@ -104,51 +93,35 @@ async function runPipeline(
     base: source.folder ?? work,
     config: configLocation(options.config, pristine, source.folder),
     release: { mode: "create", platforms, source: source.info, arguments: options.arguments ?? [] },
-    temporary,
     network,
     epoch,
   });
 
   stage("bundle");
-  const { cache, secrets } = network;
-  const recording = await pruneIndexes(await built.recorder.finish(), {
-    formats: indexFormats,
-    source: pristine,
-    built: work,
-    cache,
-  });
-  const distributions = layOut(recording);
-  const manifest = await describeRelease({
+  const { manifest, additions, downloads } = await assemble({
     options,
     source,
     pristine,
     epoch,
     built,
-    distributions,
-    indexes: network.indexes,
+    network,
   });
-  const additions = releaseFiles(manifest, distributions);
-  await refuseSecrets(secrets, pristine, additions);
+  const { name, installer, parts, project } = manifest;
+  const archive = path.join(output, `${name}.${format}`);
   // The proof must find nothing that this build made.
   fs.renameSync(work, `${work}-built`);
-
-  const { name, installer, parts } = manifest;
-  const archive = path.join(output, `${name}.${format}`);
   fs.mkdirSync(output, { recursive: true });
-  return publish(archive, { ...options, temporary }, async (file) => {
+
+  return publish(archive, options, async (file) => {
     const [{ sha256, size }] = await Promise.all([
       writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
       options.keepTemp || removeTree(`${work}-built`),
     ]);
-    const proof =
-      options.verify === false ? "skipped" : await prove(file, { ...options, temporary, test });
-    const downloads = [...distributions.files.keys()].filter((file) =>
-      file.startsWith("dist/"),
-    ).length;
+    const proof = options.verify === false ? "skipped" : await prove(file, { ...options, test });
     return {
       archive,
       name,
-      version: manifest.project.version ?? null,
+      version: project.version ?? null,
       sha256,
       size,
       downloads,

@@ -3,30 +3,33 @@ import { installerName } from "../bundle/installer.js";
 import { FORMAT, type Manifest, type Project } from "../cache/manifest.js";
 import type { Checkout } from "../checkout/checkout.js";
 import { parseAssignment } from "../config/arguments.js";
-import { note } from "../events.js";
+import { note, type Task, warn } from "../events.js";
 import { ownVersion } from "../own-files.js";
 import { describeProject } from "../run/detect.js";
 import type { LiveBuild } from "../run/live-build.js";
+import type { Network } from "../run/network.js";
 import { describeToolchain } from "../run/toolchain.js";
-import { redactUrls } from "../secrets.js";
+import { REDACTED, redactUrls, SECRET_NAME, type Secrets } from "../secrets.js";
 import type { CreateOptions } from "./create.js";
 
-interface Findings {
+export interface Findings {
   options: CreateOptions;
   source: Checkout;
   pristine: string;
   epoch: number;
   built: LiveBuild;
-  distributions: Distributions;
-  indexes: Manifest["indexes"];
+  network: Network;
 }
 
 /** Options of `[release]` that only say how this machine reaches the network. */
 const NETWORK_OPTIONS = ["offline", "install-from-cache", "timeout", "retries"];
 
 /** The manifest. Nothing in it depends on when, where or by whom the release was made. */
-export async function describeRelease(findings: Findings): Promise<Manifest> {
-  const { options, source, pristine, epoch, built, distributions } = findings;
+export async function describeRelease(
+  findings: Findings,
+  distributions: Distributions,
+): Promise<Manifest> {
+  const { options, source, pristine, epoch, built, network } = findings;
   const { build, origin } = built;
   const { downloads, repositories } = distributions;
   const project = await describeProject(pristine, source.info);
@@ -48,7 +51,7 @@ export async function describeRelease(findings: Findings): Promise<Manifest> {
     config: {
       ...origin,
       file: origin.file && redactUrls(origin.file),
-      arguments: origin.arguments.filter(isKept).map(redactUrls),
+      arguments: keptArguments(origin.arguments, network.secrets, options),
     },
     parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: redactUrls(spec) })),
     tested: options.test ?? false,
@@ -56,7 +59,7 @@ export async function describeRelease(findings: Findings): Promise<Manifest> {
       ...new Set(options.platforms),
     ]),
     indexes: usedIndexes(
-      findings.indexes,
+      network.indexes,
       [...downloads, ...repositories].map(({ url }) => url),
     ),
     facts: Object.fromEntries(Object.entries(build.session.options.facts).sort()),
@@ -71,6 +74,22 @@ export function releaseName({ name, version }: Project, lastSegment: string): st
   const characters = [...wanted.replace(/[/\\\p{Cc}]+/gu, "-").replace(/^[.-]+/, "")].slice(0, 200);
   while (Buffer.byteLength(characters.join("")) > 200) characters.pop();
   return characters.join("") || "release";
+}
+
+/** The arguments that the install needs, without their secrets. */
+function keptArguments(args: readonly string[], secrets: Secrets, task: Task): string[] {
+  return args.filter(isKept).map((argument) => {
+    const { section, option, value } = parseAssignment(argument);
+    const name = argument.slice(0, argument.indexOf("=") + 1);
+    const kept = value && SECRET_NAME.test(option) ? name + REDACTED : secrets.redact(argument);
+    if (kept !== redactUrls(argument)) {
+      warn(
+        task,
+        `The release keeps ${section}:${option} with ${REDACTED} for its secret. Downloads need none; if the build does, pass it to the installer.`,
+      );
+    }
+    return kept;
+  });
 }
 
 function isKept(argument: string): boolean {

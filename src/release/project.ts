@@ -28,10 +28,10 @@ export interface Built {
 
 /** Runs a project's parts in its own folder, as the installer would, but with the network. */
 export function buildProject(given: BuildOptions = {}): Promise<Built> {
-  return withLog(given, (options) =>
+  return withLog(given, (options, secrets) =>
     withTemporary(options, async (temporary) => {
       const root = projectFolder(options.directory);
-      const network = new Network({ ...options, temporary });
+      const network = new Network({ ...options, temporary }, secrets);
       options.onEvent?.({ type: "stage", stage: "run" });
       const { build } = await runLiveBuild({
         ...options,

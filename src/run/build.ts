@@ -80,7 +80,8 @@ export class Build implements Workshop {
 
   claim(name: string, file: string): void {
     const { root } = this.session.options;
-    if (file === root || !isInside(root, file)) {
+    if (fs.lstatSync(file, { throwIfNoEntry: false })) return;
+    if (!isInside(root, file)) {
       throw new ReleaseError(
         "OUTSIDE_PROJECT",
         `${file} does not lie inside the project.`,
@@ -89,12 +90,7 @@ export class Build implements Workshop {
     }
     const installed = this.state.find(name);
     const relative = path.relative(root, file);
-    if (
-      !installed ||
-      installed.paths.includes(relative) ||
-      fs.lstatSync(file, { throwIfNoEntry: false })
-    )
-      return;
+    if (!installed || installed.paths.includes(relative)) return;
     installed.paths.push(relative);
     this.state.save();
   }

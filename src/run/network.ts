@@ -1,4 +1,6 @@
 import fs from "node:fs";
+import path from "node:path";
+import { holdsAny } from "../cache/search.js";
 import type { Manifest } from "../cache/manifest.js";
 import { defaultCacheDirectory, SharedCache } from "../cache/shared-cache.js";
 import type { Config } from "../config/config.js";
@@ -10,7 +12,7 @@ import { Recorder } from "../gateway/recorder.js";
 import { Upstream } from "../gateway/upstream.js";
 import { DEFAULT_UPSTREAM, type Mirror } from "../gateway/upstream-settings.js";
 import { clients, indexFormats } from "../recipes/table.js";
-import { Secrets } from "../secrets.js";
+import { SECRET_NAME, type Secrets, secretsInHeader } from "../secrets.js";
 
 export interface NetworkOptions extends Task {
   /** The shared cache's folder. */
@@ -21,14 +23,24 @@ export interface NetworkOptions extends Task {
 
 /** The real network as the user has set it up, behind the shared cache. */
 export class Network {
-  readonly secrets = new Secrets();
   readonly cache: SharedCache;
+  /** A store for what only this run needs. */
+  readonly scratch: SharedCache;
   /** The user's index settings, by client. */
   readonly indexes: Manifest["indexes"] = {};
   private readonly upstream: Upstream;
 
-  constructor(private readonly options: NetworkOptions & { temporary: string }) {
-    this.cache = new SharedCache(options.cache ?? defaultCacheDirectory());
+  constructor(
+    private readonly options: NetworkOptions & { temporary: string },
+    readonly secrets: Secrets,
+  ) {
+    this.cache = new SharedCache(path.resolve(options.cache ?? defaultCacheDirectory()));
+    this.scratch = new SharedCache(options.temporary);
+    this.secrets.hide(
+      ...Object.entries(process.env).flatMap(([name, value = ""]) =>
+        SECRET_NAME.test(name) ? value : [],
+      ),
+    );
     const settings = { ...DEFAULT_UPSTREAM, offline: options.offline ?? false };
     this.upstream = new Upstream(settings, this.secrets, options.signal);
   }
@@ -40,8 +52,11 @@ export class Network {
       clients.map((client) => client.probe(root, { temporary, signal })),
     );
     clients.forEach(({ name }, index) => (this.indexes[name] = found[index]?.indexes ?? {}));
+    const credentials = found.flatMap((settings) => settings?.credentials ?? []);
+    const headers = credentials.flatMap((credential) => Object.entries(credential.headers));
+    this.secrets.hide(...headers.flatMap((header) => secretsInHeader(...header)));
     await this.upstream.reconfigure({
-      credentials: found.flatMap((settings) => settings?.credentials ?? []),
+      credentials,
       authorities: found.flatMap((settings) => settings?.authorities ?? []),
       proxy: found.find((settings) => settings?.proxy)?.proxy,
     });
@@ -67,14 +82,22 @@ export class Network {
       ...shared,
       base,
       secrets,
+      scratch: this.scratch,
       upstream: upstream.settings,
       respond: liveResponder({ ...shared, upstream, offline: options.offline ?? false }),
       ports: { [Symbol.iterator]: () => this.originPorts().values() },
     });
   }
 
-  close(): Promise<void> {
-    return this.upstream.close();
+  /** Also drops from the shared cache each new body that repeats a credential. */
+  async close(): Promise<void> {
+    await this.upstream.close();
+    for (const file of this.secrets.values.size > 0 ? this.cache.added : []) {
+      const tainted = await holdsAny(fs.createReadStream(file), this.secrets.values).catch(
+        () => false,
+      );
+      if (tainted) fs.rmSync(file, { force: true });
+    }
   }
 
   /** Loopback ports that are origins even while nothing listens on them. */

@@ -1,15 +1,17 @@
+import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
+import { parseAssignment } from "../config/arguments.js";
 import { errorCode, ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import type { Backend } from "../gateway/backend.js";
 import { Gateway } from "../gateway/gateway.js";
 import { once } from "../once.js";
 import { STATE } from "../paths.js";
-import { runProcess } from "../processes.js";
+import { killMarked, runProcess } from "../processes.js";
 import type { ReleaseInfo, RunOptions } from "../recipes/recipe.js";
-import type { Secrets } from "../secrets.js";
+import { SECRET_NAME, type Secrets } from "../secrets.js";
 import { shellQuote } from "../text.js";
 import { buildEnvironment } from "./environment.js";
 
@@ -28,16 +30,23 @@ export interface SessionOptions extends Task {
 }
 
 const TAIL = 3000;
+/** Finds the daemons that a build leaves behind, even those that have left its process group. */
+const MARKER = "SOURCE_RELEASE_RUN";
 
 /** One run's gateway, and the commands that run behind it. */
 export class Session {
   readonly gateway: Gateway;
   readonly home: string;
+  private readonly id = randomUUID();
   /** The gateway listens from the first command on. */
   readonly environment: () => Promise<Record<string, string>>;
 
   constructor(readonly options: SessionOptions) {
     this.gateway = new Gateway(options.backend, options);
+    const assignments = options.release.arguments.map(parseAssignment);
+    options.secrets.hide(
+      ...assignments.filter(({ option }) => SECRET_NAME.test(option)).map(({ value }) => value),
+    );
     this.home = path.join(options.root, STATE, "home");
     this.environment = once(async () => {
       const listening = await this.gateway.listen();
@@ -61,7 +70,11 @@ export class Session {
     const { root, secrets, signal, backend } = this.options;
     const { cwd = root, lock, capture } = options;
     const label = options.label ?? [command, ...args].map(shellQuote).join(" ");
-    const env: NodeJS.ProcessEnv = { ...(await this.environment()), ...options.env };
+    const env: NodeJS.ProcessEnv = {
+      ...(await this.environment()),
+      ...options.env,
+      [MARKER]: this.id,
+    };
     env.PATH = [...(options.path ?? []), env.PATH].join(path.delimiter);
     if (!fs.existsSync(cwd)) {
       throw new ReleaseError(
@@ -98,6 +111,7 @@ export class Session {
 
   close(): void {
     this.gateway.close();
+    killMarked(`${MARKER}=${this.id}`);
   }
 
   /** Passes output on by whole lines, so that no secret slips through in two pieces. */

@@ -16,8 +16,11 @@ export interface Filter {
 export function startFilter(command: string, args: readonly string[]): Filter {
   const settings = /^(XZ_|ZSTD_|BZIP)/;
   const env = Object.entries(process.env).filter(([name]) => !settings.test(name));
-  const child = spawn(requireCommand(command), args, { env: Object.fromEntries(env) });
-  const stop = supervise(child, false);
+  const child = spawn(requireCommand(command), args, {
+    env: Object.fromEntries(env),
+    detached: true,
+  });
+  const stop = supervise(child, true);
   let complaint = "";
   child.stderr.setEncoding("utf8").on("data", (text: string) => (complaint += text));
   child.stdin.on("error", () => {});

@@ -34,6 +34,8 @@ export class GitMirror {
     private readonly options: MirrorOptions,
   ) {
     this.store = makeRepository(path.join(options.cache.folder("git"), sha256(redactUrls(url))));
+    // `cache list` and `cache prune` read the URL and the time of last use from this file.
+    fs.writeFileSync(path.join(this.store, "description"), redactUrls(url));
   }
 
   /** The server's branches and tags; offline, as they last were. */
@@ -57,7 +59,7 @@ export class GitMirror {
   }
 
   /** Makes sure that the store holds `objects` with all of their history. */
-  async fetch(objects: readonly string[]): Promise<void> {
+  async fetch(objects: readonly string[], repaired = false): Promise<void> {
     if (await this.holds(objects)) return;
     if (this.options.upstream.offline) throw notCached(`${this.url}#${objects[0]}`);
     const fetch = [
@@ -80,13 +82,21 @@ export class GitMirror {
       if (await this.holds(objects)) return;
       if (failure instanceof Refusal && failure.status === 401) break;
     }
-    // A store that an earlier run left damaged would fail every later one.
-    if (!(await this.plain(["fsck", "--no-dangling"]))) await removeTree(this.store);
+    if (!repaired && !(await this.plain(["fsck", "--no-dangling"]))) {
+      // Git trusts the objects and refs that it has, so damaged ones must go before it fetches.
+      for (const name of ["objects", "refs", "packed-refs"])
+        await removeTree(path.join(this.store, name));
+      makeRepository(this.store);
+      return this.fetch(objects, true);
+    }
     throw failure ?? fetchFailed(this.url, `the repository has no commit ${objects[0]}`);
   }
 
   private holds(objects: readonly string[]): Promise<boolean> {
-    return this.plain(["rev-list", "--quiet", "--objects", "--stdin"], `${objects.join("\n")}\n`);
+    return this.plain(
+      ["rev-list", "--quiet", "--verify-objects", "--stdin"],
+      `${objects.join("\n")}\n`,
+    );
   }
 
   private async plain(args: string[], input?: string): Promise<boolean> {

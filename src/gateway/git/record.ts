@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { GitRefs, RecordedRepository } from "../../cache/manifest.js";
-import type { Stored } from "../../cache/shared-cache.js";
+import type { SharedCache, Stored } from "../../cache/shared-cache.js";
 import { redactUrls } from "../../secrets.js";
 import { compareText } from "../../text.js";
 import type { GitAsk, GitRemote } from "../backend.js";
@@ -23,7 +23,7 @@ export class GitRecording {
 
   constructor(
     private readonly url: string,
-    private readonly options: MirrorOptions & { temporary: string },
+    private readonly options: MirrorOptions & { temporary: string; scratch: SharedCache },
   ) {
     this.mirror = new GitMirror(url, options);
     this.view = makeRepository(fs.mkdtempSync(path.join(options.temporary, "git-")));
@@ -120,7 +120,7 @@ export class GitRecording {
     const flags = ["--quiet", "--revs", "--threads=1", "--no-reuse-object", "--delta-base-offset"];
     const prefix = path.join(this.view, "shipped");
     const name = (await plainGit(this.view, ["pack-objects", ...flags, prefix], input)).trim();
-    return this.options.cache.add(fs.createReadStream(`${prefix}-${name}.pack`));
+    return this.options.scratch.add(fs.createReadStream(`${prefix}-${name}.pack`));
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {

@@ -1,0 +1,143 @@
+import fs from "node:fs";
+import path from "node:path";
+import { toReleaseError, usageError } from "../errors.js";
+import type { Task } from "../events.js";
+import { removeTree } from "../paths.js";
+import { runProcess } from "../processes.js";
+import { compareText } from "../text.js";
+import { type CacheEntry, defaultCacheDirectory, isIntact, SharedCache } from "./shared-cache.js";
+
+export interface CacheOptions extends Task {
+  /** The shared cache's folder. Default: `$XDG_CACHE_HOME/source-release`. */
+  cache?: string;
+}
+
+export interface CachedItem {
+  /** The URL or, where the entry is too damaged to tell, its file. */
+  url: string;
+  size: number;
+  /** When a run last used it, in ISO 8601. */
+  used: string;
+}
+
+interface Item extends CachedItem {
+  /** The entry's file, or the repository's folder. */
+  place: string;
+  entry?: CacheEntry;
+  intact(): Promise<boolean>;
+}
+
+const DAY = 86_400_000;
+
+export function cachePath(options: CacheOptions = {}): string {
+  return path.resolve(options.cache ?? defaultCacheDirectory());
+}
+
+export function listCache(options: CacheOptions = {}): Promise<CachedItem[]> {
+  return withItems(options, async (items) => items.map(publicItem));
+}
+
+/** Reads every cached file and repository, and returns those that are damaged. */
+export function verifyCache(
+  options: CacheOptions = {},
+): Promise<{ checked: number; damaged: CachedItem[] }> {
+  return withItems(options, async (items) => {
+    const damaged: CachedItem[] = [];
+    for (const item of items) if (!(await item.intact())) damaged.push(publicItem(item));
+    return { checked: items.length, damaged };
+  });
+}
+
+/** Removes what is damaged, and what no run has used for `days` (default 30; 0 removes all). */
+export function pruneCache(
+  options: CacheOptions & { days?: number } = {},
+): Promise<{ removed: number; bytes: number }> {
+  const { days = 30 } = options;
+  return withItems(options, async (items, cache) => {
+    if (!(days >= 0)) throw usageError("The age must be a number of days.", "Give 0 or more.");
+    const isOld = (time: number, age: number): boolean => days === 0 || time < Date.now() - age;
+    const [kept, dropped] = [new Set<string | undefined>(), new Set<string | undefined>()];
+    const result = { removed: 0, bytes: 0 };
+    for (const item of items) {
+      const goes = isOld(Date.parse(item.used), days * DAY) || !(await item.intact());
+      (goes ? dropped : kept).add(item.entry?.body?.file);
+      if (!goes) continue;
+      await removeTree(item.place);
+      result.removed += 1;
+      if (!item.entry) result.bytes += item.size;
+    }
+    // A new file that no entry names may belong to a run that is under way.
+    for (const file of [...filesIn(cache.folder("content")), ...filesIn(cache.folder("tmp"))]) {
+      const stats = fs.statSync(file, { throwIfNoEntry: false });
+      if (!stats || kept.has(file) || !(dropped.has(file) || isOld(stats.mtimeMs, DAY))) continue;
+      fs.rmSync(file, { force: true });
+      result.bytes += stats.size;
+    }
+    return result;
+  });
+}
+
+async function withItems<T>(
+  options: CacheOptions,
+  work: (items: Item[], cache: SharedCache) => Promise<T>,
+): Promise<T> {
+  const { signal } = options;
+  try {
+    const cache = new SharedCache(cachePath(options));
+    const downloads = filesIn(cache.folder("urls")).filter((file) => file.endsWith(".json"));
+    const items = [
+      ...downloads.map((file) => downloadItem(cache, file, signal)),
+      ...filesIn(cache.folder("git")).map((folder) => repositoryItem(folder, signal)),
+    ];
+    return await work(
+      items.sort((a, b) => compareText(a.url, b.url)),
+      cache,
+    );
+  } catch (error) {
+    throw toReleaseError(error, signal);
+  }
+}
+
+function downloadItem(cache: SharedCache, place: string, signal?: AbortSignal): Item {
+  const entry = cache.readEntry(place);
+  const intact = async (): Promise<boolean> => (
+    signal?.throwIfAborted(),
+    entry !== undefined && isIntact(entry)
+  );
+  return {
+    url: entry?.url ?? place,
+    size: entry?.body?.size ?? 0,
+    used: lastUse(place),
+    place,
+    entry,
+    intact,
+  };
+}
+
+function repositoryItem(place: string, signal?: AbortSignal): Item {
+  const label = path.join(place, "description");
+  const sizes = fs
+    .readdirSync(place, { recursive: true, encoding: "utf8" })
+    .map((name) => fs.statSync(path.join(place, name), { throwIfNoEntry: false }));
+  return {
+    url: fs.existsSync(label) ? fs.readFileSync(label, "utf8") : place,
+    size: sizes.reduce((sum, stats) => sum + (stats?.isFile() ? stats.size : 0), 0),
+    used: lastUse(label),
+    place,
+    intact: async () =>
+      (await runProcess("git", [`--git-dir=${place}`, "fsck", "--no-dangling"], { signal }))
+        .status === 0,
+  };
+}
+
+function lastUse(file: string): string {
+  return (fs.statSync(file, { throwIfNoEntry: false })?.mtime ?? new Date(0)).toISOString();
+}
+
+function filesIn(folder: string): string[] {
+  return fs.readdirSync(folder).map((name) => path.join(folder, name));
+}
+
+function publicItem({ url, size, used }: Item): CachedItem {
+  return { url, size, used };
+}
