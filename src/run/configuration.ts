@@ -8,6 +8,7 @@ import { type ConfigSource, loadConfig } from "../config/load.js";
 import { ReleaseError } from "../errors.js";
 import { isInside, staysInside } from "../paths.js";
 import type { DetectedPart } from "../recipes/ecosystem.js";
+import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
 import { ecosystems } from "../recipes/table.js";
 import { didYouMean } from "../text.js";
 import { detectedText, detectParts } from "./detect.js";
@@ -25,10 +26,11 @@ export const RELEASE_OPTIONS = [
   "environment",
   "download-cache",
   "offline",
-  "install-from-cache",
   "skip-urls",
   "timeout",
   "retries",
+  "create-repeatable",
+  ...RESOLUTION_OPTIONS,
 ];
 
 const DEFAULTS = "[release]\nbin-directory = bin\nparts-directory = parts\n";

@@ -6,6 +6,7 @@ import { ReleaseError } from "../errors.js";
 import { warn } from "../events.js";
 import { parsed } from "../recipes/option-values.js";
 import type { Part, RunOptions, Tool } from "../recipes/recipe.js";
+import { resolverEnvironment } from "../recipes/resolution.js";
 import { projectPath } from "./configuration.js";
 import { loadRecipe } from "./load-recipe.js";
 import type { Session } from "./session.js";
@@ -34,6 +35,7 @@ export function createPart(
     cwd: path.resolve(root, given.cwd ?? "."),
     env: {
       [ROOT_VARIABLE]: root,
+      ...resolverEnvironment(part),
       ...parseEnvironment(config.get("release", "environment") ?? ""),
       ...parsed(part, "environment", parseEnvironment),
       ...given.env,

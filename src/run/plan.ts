@@ -2,6 +2,7 @@ import { sha256 } from "../cache/digest.js";
 import { words } from "../config/values.js";
 import { ReleaseError } from "../errors.js";
 import type { Part, Recipe } from "../recipes/recipe.js";
+import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
 import { didYouMean } from "../text.js";
 import { projectPath, refuseUnknownOptions } from "./configuration.js";
 import { loadRecipe } from "./load-recipe.js";
@@ -17,7 +18,13 @@ export interface PlannedPart {
 }
 
 /** The options that every part has. docs/options.md describes them. */
-export const PART_OPTIONS = ["recipe", "environment", "requires", "location"];
+export const PART_OPTIONS = [
+  "recipe",
+  "environment",
+  "requires",
+  "location",
+  ...RESOLUTION_OPTIONS,
+];
 
 /** Loads and prepares every part. One that another refers to is a part too, and comes first. */
 export async function planParts(workshop: Workshop): Promise<PlannedPart[]> {
@@ -77,7 +84,16 @@ async function prepare(workshop: Workshop, name: string): Promise<PlannedPart> {
     for (const [option, value] of Object.entries(part.options)) {
       if (value !== config.get(name, option)) config.set(name, option, String(value));
     }
-    const shared = config.get("release", "environment");
+    const pins = config.section(
+      part.options.versions ?? config.get("release", "versions") ?? "versions",
+    );
+    const steering = RESOLUTION_OPTIONS.filter(
+      (option) => !/^(newest|install-from-cache)$/.test(option),
+    );
+    const shared = [
+      pins,
+      ...["environment", ...steering].map((option) => config.get("release", option)),
+    ];
     const options = Object.entries(config.section(name)).sort();
     return { part, recipe, spec, signature: sha256(JSON.stringify([signature, options, shared])) };
   });
