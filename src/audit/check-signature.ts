@@ -102,7 +102,9 @@ function readOpenPgp(file: string): Buffer {
   const bytes = fs.readFileSync(file);
   try {
     const text = decodeText(bytes, file, /^/);
-    return text.includes("-----BEGIN PGP") ? Buffer.from(text.replace(/^[ \t]+/gm, "")) : bytes;
+    return text.includes("-----BEGIN PGP")
+      ? Buffer.from(text.replaceAll("\u00A0", " ").replace(/^[ \t]+/gm, ""))
+      : bytes;
   } catch {
     return bytes;
   }

@@ -16,6 +16,8 @@ export interface Licensing {
   license?: string;
   /** `declared` in the package's metadata, or `concluded` from the text of its licence files. */
   licenseBasis?: "declared" | "concluded";
+  /** What the package declares, where that is a family such as "BSD" and `license` narrows it. */
+  licenseFamily?: string;
   /** The copyright lines of its licence and notice files. */
   copyright: string[];
   /** Its licence and notice files, joined. */
@@ -32,6 +34,8 @@ interface Located {
 /** Declarations that only point elsewhere, or say nothing. */
 const NO_DECLARATION =
   /^(see\b.*\b(licen[cs]e|copying)|(unknown|none|noassertion)$|licen[cs]e(\.\w+)?$)/i;
+
+const FAMILY = /^(?:the )?(BSD|Apache)(?: software)?(?: licen[cs]e)?$/i;
 
 /** Returns what reads the licence of one package, other download or repository under `folder`. */
 export function licensingReader(
@@ -87,7 +91,11 @@ export function licensingReader(
 function chooseLicense(
   declared: string | undefined,
   texts: readonly string[],
-): Pick<Licensing, "license" | "licenseBasis"> {
+): Pick<Licensing, "license" | "licenseBasis" | "licenseFamily"> {
+  const family = FAMILY.exec(declared ?? "")?.[1];
+  const member = family && recognizeLicenses(texts);
+  if (member && new RegExp(`^${family}-\\S+$`, "i").test(member))
+    return { license: member, licenseBasis: "concluded", licenseFamily: declared };
   if (declared && !NO_DECLARATION.test(declared)) {
     // Some packages put the whole text where its name belongs.
     const whole = declared.length > 200 ? recognizeLicenses([declared]) : undefined;

@@ -36,7 +36,7 @@ const CONCERNS: Record<string, Concern> = {
   },
   concluded: {
     title: "Licence concluded, not declared",
-    why: "They name no licence, so it was recognised from the text of their licence files.",
+    why: "They name no licence, or only a family such as BSD. It was recognised from the text of their licence files.",
     applies: ({ licenseBasis }) => licenseBasis === "concluded",
   },
 };

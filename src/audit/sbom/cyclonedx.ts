@@ -57,7 +57,10 @@ function component(item: Component): Record<string, unknown> {
     version: version?.includes(" ") && kind === "git" ? undefined : version,
     purl,
     hashes: hashes(files[0]),
-    licenses: licenses(item),
+    licenses: item.license && [
+      ...(licenses({ license: item.licenseFamily, licenseBasis: "declared" }) ?? []),
+      ...(licenses(item) ?? []),
+    ],
     copyright: item.copyright.join("\n") || undefined,
     externalReferences: files.map((file) => ({
       type: kind === "git" ? "vcs" : "distribution",

@@ -79,11 +79,12 @@ function location(kind: string, url?: string, commit?: string): string {
 }
 
 function licenseFields(item: Licensing, references: LicenseReferences): object {
-  const expression = item.license ? references.express(item.license, item.licenseText) : UNKNOWN;
+  const express = (license?: string): string =>
+    license ? references.express(license, item.licenseText) : UNKNOWN;
   const concluded = item.licenseBasis === "concluded";
   return {
-    licenseDeclared: concluded ? UNKNOWN : expression,
-    licenseConcluded: concluded ? expression : UNKNOWN,
+    licenseDeclared: express(concluded ? item.licenseFamily : item.license),
+    licenseConcluded: express(concluded ? item.license : undefined),
     licenseComments: concluded ? "Concluded from the text of its licence files." : undefined,
     copyrightText: item.copyright.join("\n") || UNKNOWN,
   };
