@@ -61,7 +61,7 @@ function recognize(text: string): string[] {
     if (run > LONGEST_ADDITION) return [];
   }
   const isNew = (word: string): boolean => ![...explained].some((phrase) => phrase.includes(word));
-  return text.toLowerCase().match(RESTRICTION)?.some(isNew) ? [] : chosen;
+  return [...new Set(text.toLowerCase().match(RESTRICTION))].some(isNew) ? [] : chosen;
 }
 
 const templates = once((): Template[] => {
