@@ -15,7 +15,7 @@ const ALIASES: Record<string, string[]> = {
     "Eclipse Distribution 1.0",
     "EDL 1.0",
   ],
-  "Apache-2.0": ["ASL 2.0"],
+  "Apache-2.0": ["ASL 2.0", "Apache Public 2.0"],
   "CC0-1.0": ["CC0", "CC0 1.0 Universal"],
   MIT: ["Expat"],
   Zlib: ["zlib/libpng"],

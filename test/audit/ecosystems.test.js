@@ -22,6 +22,11 @@ testWith("curl", "zip")("each index format gives its packages a URL and a licenc
     "/example.org/!team/mod/@v/v2.0.0+incompatible.zip": packed("zip", {
       "example.org/Team/mod@v2.0.0+incompatible/LICENSE": licenseText("MPL-2.0"),
     }),
+    "/maven2/org/example/parent/1/parent-1.pom": `<project><licenses><license>
+      <name>The Apache Software License, Version 2.0</name></license></licenses></project>`,
+    "/maven2/org/example/thing/3.1/thing-3.1.pom": `<project><parent><groupId>org.example</groupId>
+      <artifactId>parent</artifactId><version>1</version></parent></project>`,
+    "/maven2/org/example/thing/3.1/thing-3.1.jar": packed("zip", { "org/Thing.class": "" }),
     "/packages/Old_Style-1.0-py3-none-any.whl": packed("zip", {
       "old_style/__init__.py": "",
       "Old_Style-1.0.dist-info/METADATA": metadata(
@@ -53,6 +58,8 @@ testWith("curl", "zip")("each index format gives its packages a URL and a licenc
   expect(rows).toEqual([
     ["pkg:cargo/heck@0.5.0", 1, "declared MIT OR Apache-2.0"],
     ["pkg:golang/example.org/Team/mod@v2.0.0%2Bincompatible", 2, "concluded MPL-2.0"],
+    ["pkg:maven/org.example/parent@1", 1, "declared Apache-2.0"],
+    ["pkg:maven/org.example/thing@3.1", 2, "declared Apache-2.0"],
     ["pkg:pypi/modern@2.0", 1, "declared MIT AND Zlib"],
     ["pkg:pypi/old-style@1.0", 1, "declared BSD License", "concluded BSD-2-Clause"],
   ]);
