@@ -28,6 +28,8 @@ const VERSION_FIELDS = `name version dependencies optionalDependencies peerDepen
   peerDependenciesMeta bundleDependencies bundledDependencies acceptDependencies bin directories
   engines os cpu libc scripts gypfile hasInstallScript _hasShrinkwrap license`.split(/\s+/);
 
+const DOWNLOAD = /\.(t?[gx]z|bz2|br|zst|tar|zip|7z|exe|node|wasm|txt)$|\/v?\d+\.\d+[^/]*\//;
+
 function identify(url: URL): PackageId | undefined {
   const [, scope = "", base, file] =
     /\/(@[^/]+\/)?([^/]+)\/-\/(?:@[^/]+\/)?([^/]+)\.tgz$/.exec(decodeLoosely(url.pathname)) ?? [];
@@ -57,7 +59,10 @@ function isPage(url: URL, headers: Readonly<Record<string, string>>): boolean {
   const { accept = "", "user-agent": agent = "", "npm-command": command } = headers;
   // What `npm view` prints is the build's input, so it ships whole.
   if (command === "view" || url.pathname.endsWith(".tgz")) return false;
-  return accept.includes("vnd.npm.install") || (/\bnpm\//.test(agent) && accept.includes("json"));
+  // Yarn 2 and later sends only the name of its HTTP library, which install scripts use too.
+  if (agent.startsWith("got ") && !accept) return !url.search && !DOWNLOAD.test(url.pathname);
+  const resolver = /\b(p?npm|yarn|bun)\//i.test(agent);
+  return accept.includes("vnd.npm.install") || (resolver && accept.includes("json"));
 }
 
 async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<string | undefined>> {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
-import { parseJson } from "../../config/decode.js";
+import { decodeText, parseJson } from "../../config/decode.js";
 import { ReleaseError } from "../../errors.js";
 import { isInside } from "../../paths.js";
 
@@ -14,6 +14,10 @@ export interface PackageJson {
   author?: string | { name?: string; email?: string };
   scripts?: Record<string, string>;
   private?: boolean;
+  packageManager?: string;
+  devEngines?: { packageManager?: DevEngine | DevEngine[] };
+  engines?: Record<string, string>;
+  pnpm?: object;
   main?: string;
   files?: string[];
   bin?: string | Record<string, string>;
@@ -23,6 +27,11 @@ export interface PackageJson {
   optionalDependencies?: Record<string, string>;
   peerDependencies?: Record<string, string>;
   peerDependenciesMeta?: Record<string, { optional?: boolean }>;
+}
+
+interface DevEngine {
+  name?: string;
+  version?: string;
 }
 
 export interface Package {
@@ -40,6 +49,20 @@ export function readJsonObject<T>(file: string): T | undefined {
   const value = parseJson(fs.readFileSync(file), name);
   if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as T;
   throw new ReleaseError("JSON_SYNTAX", `${name} holds no JSON object.`, "Correct the file.");
+}
+
+export function readText(file: string): string {
+  return decodeText(fs.readFileSync(file), path.basename(file), null);
+}
+
+/** We read UTF-16, but no package manager does, and their messages do not say why. */
+export function requireReadable(file: string, root: string): void {
+  if (!fs.readFileSync(file).subarray(0, 64).includes(0)) return;
+  throw new ReleaseError(
+    "TEXT_ENCODING",
+    `${path.relative(root, file)} is in UTF-16, which package managers cannot read.`,
+    "Save the file as UTF-8.",
+  );
 }
 
 /** The name and the file of each command in a package's `bin`. */

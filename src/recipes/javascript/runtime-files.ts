@@ -15,17 +15,17 @@ const ALWAYS = /^(package\.json|(readme|licen[cs]e|copying|notice)(\.[^/]*)?)$|^
 /** The files and links of the package in `folder` that run time needs, without its dependencies. */
 export async function runtimeFiles(
   folder: string,
-  part: Part,
-  leftOut: readonly string[],
+  root: string,
+  leftOut: ReadonlySet<string>,
 ): Promise<string[]> {
-  if (path.relative(part.root, folder).split(path.sep).includes("node_modules"))
+  if (path.relative(root, folder).split(path.sep).includes("node_modules"))
     return filesUnder(folder, (file) => file === path.join(folder, "node_modules"));
 
   const json = readPackageJson(folder) ?? {};
-  const foreign = new Set([...leftOut, ...releaseFiles(part)]);
+
   const files = filesUnder(
     folder,
-    (file) => foreign.has(file) || TOOL_FILE.test(path.basename(file)) || isOtherBuild(file),
+    (file) => leftOut.has(file) || TOOL_FILE.test(path.basename(file)) || isOtherBuild(file),
   );
   const listed = await listedFiles({ folder, json });
   return files.filter((file) => listed(path.relative(folder, file)));
@@ -41,7 +41,7 @@ function filesUnder(top: string, skip: (file: string) => boolean, folder = top):
 }
 
 /** What a release, its installer and Debian's tools add to the project. */
-function releaseFiles({ root, lookup }: Part): string[] {
+export function releaseFiles({ root, lookup }: Part): string[] {
   const manifest = readJsonObject<{ installer: string }>(
     path.join(root, DISTRIBUTIONS, "manifest.json"),
   );

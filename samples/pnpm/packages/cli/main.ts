@@ -1,0 +1,4 @@
+import { inWords } from "duration-words";
+
+const milliseconds: number = Number(process.argv[2]);
+console.log(inWords(milliseconds));

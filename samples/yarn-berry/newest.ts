@@ -1,0 +1,4 @@
+import semver from "semver";
+
+const versions: string[] = process.argv.slice(2);
+console.log(semver.rsort(versions)[0]);

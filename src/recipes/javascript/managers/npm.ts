@@ -1,0 +1,17 @@
+import { readJsonObject } from "../package-json.js";
+import { npmEntries, type NpmLock } from "./lock-formats.js";
+import { platformArguments, type SetUp } from "./manager.js";
+
+/** npm comes with Node, so it is the machine's own. */
+export const setUpNpm: SetUp = () => ({
+  command: "npm",
+  path: [],
+  env: {},
+  runArguments: ["run", "--"],
+  readLock: (file) => npmEntries(readJsonObject<NpmLock>(file)!),
+  // A lock file written here would list only what the release holds, and mislead the next run.
+  install: (locked) => ({
+    args: [...(locked ? ["ci"] : ["install", "--no-package-lock"]), "--include=dev"],
+  }),
+  pick: (platform) => ({ args: platformArguments(platform) }),
+});

@@ -1,0 +1,51 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { decodeText } from "../../../config/decode.js";
+import { ReleaseError } from "../../../errors.js";
+import { type Layers, login, mapping, present, type Settings } from "./npmrc.js";
+
+/** What Bun reads beside npm's files. A token that names no registry is for `fallback`. */
+export async function bunSettings(root: string, fallback: unknown): Promise<Layers> {
+  const { XDG_CONFIG_HOME, BUN_CONFIG_REGISTRY: registry, BUN_CONFIG_TOKEN: token } = process.env;
+  const files = [XDG_CONFIG_HOME, os.homedir()].flatMap((folder) =>
+    folder ? path.join(folder, ".bunfig.toml") : [],
+  );
+  const user = await readBunfig(files.find((file) => fs.existsSync(file)));
+  const project = await readBunfig(path.join(root, "bunfig.toml"));
+  const effective = registry || (project.registry ?? user.registry ?? fallback);
+  return { user, project, environment: { ...present({ registry }), ...login(effective, token) } };
+}
+
+async function readBunfig(file: string | undefined): Promise<Settings> {
+  if (!file || !fs.existsSync(file)) return {};
+  const { parse, TomlError } = await import("smol-toml");
+  const name = path.basename(file);
+  let install: Settings;
+  try {
+    install = mapping(parse(decodeText(fs.readFileSync(file), name)).install);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    throw new ReleaseError(
+      "TOML_SYNTAX",
+      `${name}:${error.line}: This is not valid TOML.`,
+      "Correct the file.",
+    );
+  }
+  return Object.assign(
+    present({ cafile: install.cafile, ca: install.ca }),
+    registryOf("registry", install.registry),
+    ...Object.entries(mapping(install.scopes)).map(([scope, entry]) =>
+      registryOf(`@${scope.replace(/^@/, "")}:registry`, entry),
+    ),
+  );
+}
+
+function registryOf(key: string, entry: unknown): Settings {
+  const fields = typeof entry === "string" ? { url: entry } : mapping(entry);
+  const [url, token, user, password] = ["url", "token", "username", "password"].map((field) =>
+    String(fields[field] ?? "").replace(/^\$(\w+)$/, (_, name: string) => process.env[name] ?? ""),
+  );
+  const auth = user && Buffer.from(`${user}:${password}`).toString("base64");
+  return url ? { [key]: url, ...login(url, token, auth) } : {};
+}
