@@ -2,6 +2,8 @@
 %global debug_package %{nil}
 %global __os_install_post %{nil}
 %global _build_id_links none
+# Fedora's compiler flags add debugging data, which holds the path of the build.
+%undefine _auto_set_build_flags
 # Bundled libraries serve this package alone. Only the system's shared libraries are required.
 %global __requires_exclude ^(/|(cmake|mvn|nodejs|npm|osgi|perl|pkgconfig|python[0-9.]*(dist)?)[(]|.*musl|.*-[0-9a-f]{8}[.-])
 %global __requires_exclude_from /prebuilds/
