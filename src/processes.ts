@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import type { Socket } from "node:net";
 import { errorCode, ReleaseError } from "./errors.js";
@@ -109,17 +110,28 @@ export function supervise(child: ChildProcess, group: boolean): () => void {
   return kill;
 }
 
-/** Kills every process whose environment holds `setting`, where the system shows that. */
-export function killMarked(setting: string): void {
-  const ids = fs.existsSync("/proc/self/environ") ? fs.readdirSync("/proc").filter(Number) : [];
-  for (const id of ids) {
-    try {
-      if (fs.readFileSync(`/proc/${id}/environ`).includes(setting))
-        process.kill(Number(id), "SIGKILL");
-    } catch {
-      // It is another user's, or has gone.
+const MARK = "SOURCE_RELEASE_RUN";
+const PROCESS_MARK = randomUUID();
+
+/**
+ * A variable that marks commands and all that they start, even daemons that leave their process
+ * group. `kill` ends those, where the system shows environments; so does this process's death.
+ */
+export function processMark(): { env: Record<string, string>; kill(): void } {
+  const value = `${PROCESS_MARK}-${randomUUID()}`;
+  tellWatchdog();
+  const kill = (): void => {
+    const ids = fs.existsSync("/proc/self/environ") ? fs.readdirSync("/proc").filter(Number) : [];
+    for (const id of ids) {
+      try {
+        if (fs.readFileSync(`/proc/${id}/environ`).includes(`${MARK}=${value}`))
+          process.kill(Number(id), "SIGKILL");
+      } catch {
+        // It is another user's, or has gone.
+      }
     }
-  }
+  };
+  return { env: { [MARK]: value }, kill };
 }
 
 /** Has `target` removed if this process is killed. Returns what calls that off. */
@@ -135,9 +147,9 @@ let watchdog: ChildProcess | undefined;
 
 /** The watchdog keeps the latest list of children, and kills them when its input closes. */
 function tellWatchdog(): void {
-  watchdog ??= startGuard(
-    'while read -r line; do all=$line; done; [ -z "$all" ] || kill -s KILL -- $all',
-  );
+  const script = `while read -r line; do all=$line; done
+    kill -s KILL -- $all $(grep -l "${MARK}=$1" /proc/[0-9]*/environ | cut -d/ -f3)`;
+  watchdog ??= startGuard(script, PROCESS_MARK);
   watchdog.stdin?.write(`${[...watched].join(" ")}\n`);
 }
 

@@ -9,6 +9,10 @@ export interface Ask {
   part: string;
   /** Wins over the `offline` option, though not over the `--offline` flag. */
   offline?: boolean;
+  /** Ask the server even for a package file that is cached. */
+  fresh?: boolean;
+  /** Throws if the request, or a redirect, may not go to a URL. */
+  admit?(url: string): void;
 }
 
 export interface Answer {
@@ -21,6 +25,8 @@ export interface Answer {
   cached?: boolean;
   /** The server was not asked whether the cached body is current. */
   unconfirmed?: boolean;
+  /** The package that the body is, where its URL does not say. */
+  package?: PackageId;
   /** It was shaped for the part that asked, and holds for no other. */
   scoped?: boolean;
 }
@@ -44,6 +50,8 @@ export interface GitAsk {
   authorization?: string;
   part: string;
   lock?: Lock;
+  /** The refs to show, instead of the server's. */
+  listed?: GitRefs;
 }
 
 export interface GitRemote extends GitRefs {
@@ -61,7 +69,12 @@ export interface Backend {
   /** The file to read for a path outside the project, or `undefined` if there is none. */
   localFile(pathAsWritten: string, part: string): Promise<string | undefined>;
   /** Notes that something other than the server fixes these downloads. */
-  vouch(lock: Lock): void;
+  vouch?(lock: Lock, part: string): void | Promise<void>;
+  /**
+   * Runs when a step has succeeded, or with the output of a command that has failed. It throws
+   * where the part went against its options, or where those are why the command failed.
+   */
+  review?(part: string, failure?: string): Promise<void>;
 }
 
 /** The `Accept` header as a part of a key; `undefined` if it takes anything. */

@@ -31,6 +31,7 @@ export function liveResponder(options: LiveOptions): Responder {
   const askedBefore = new Set<string>();
 
   return async (ask) => {
+    ask.admit?.(ask.url.href);
     const url = redactUrls(ask.url.href);
     const key = `${url} ${acceptVariant(ask.headers) ?? ""}`;
     const cached = await cache.lookup(key);
@@ -42,7 +43,10 @@ export function liveResponder(options: LiveOptions): Responder {
     const known = url === ask.url.href && cached?.body ? cached : undefined;
     // A client asks again when a file fails its checksum: the version may have been republished.
     const trusted =
-      known && !askedBefore.has(key) && formats.some((format) => format.identify(ask.url));
+      known &&
+      !ask.fresh &&
+      !askedBefore.has(key) &&
+      formats.some((format) => format.identify(ask.url));
     askedBefore.add(key);
     if (trusted) return { ...known, cached: true, unconfirmed: true };
 
@@ -55,7 +59,7 @@ export function liveResponder(options: LiveOptions): Responder {
       ...known?.validators,
     };
     const entry = await upstream
-      .get(ask.url, headers, async (reply): Promise<CacheEntry & Answer> => {
+      .get({ ...ask, headers }, async (reply): Promise<CacheEntry & Answer> => {
         if (reply.status === 304 && known) return { ...known, cached: true };
         return { url, ...(await store(ask, reply, page, cache)) };
       })

@@ -81,7 +81,7 @@ export class Recorder implements Backend {
       headers: Object.keys(answer.headers).length > 0 ? answer.headers : undefined,
       parts: [],
       index: body && format?.type,
-      package: body && this.identify(url),
+      package: body && (answer.package ?? this.identify(url)),
       body,
     };
     const kept = this.note(entry, part, answer.cached ?? false, entry.url !== url.href);

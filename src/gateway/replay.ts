@@ -37,7 +37,6 @@ export function replayBackend(
       const file = byUrl.get(`file:${pathAsWritten}`)?.[0]?.file;
       return file && path.join(distributions, file);
     },
-    vouch() {},
   };
 }
 

@@ -3,6 +3,7 @@ import type { Dispatcher } from "undici";
 import { errorCode, errorMessage, ReleaseError } from "../errors.js";
 import { once } from "../once.js";
 import { type Secrets, secretsInHeader, secretsInUrl } from "../secrets.js";
+import type { Ask } from "./backend.js";
 import { fetchFailed } from "./failures.js";
 import {
   credentialFor,
@@ -12,6 +13,8 @@ import {
   trustContext,
   type UpstreamSettings,
 } from "./upstream-settings.js";
+
+type Request = Pick<Ask, "url" | "headers" | "admit">;
 
 export interface Reply {
   /** Where the redirects led, as it would be without mirrors. */
@@ -42,16 +45,13 @@ export class Upstream {
   ) {}
 
   /** Hands the final reply to `consume`, and starts over if that or the request fails in passing. */
-  async get<T>(
-    url: URL,
-    headers: Record<string, string>,
-    consume: (reply: Reply) => Promise<T>,
-  ): Promise<T> {
+  async get<T>(request: Request, consume: (reply: Reply) => Promise<T>): Promise<T> {
+    const { url } = request;
     for (let attempt = 0; ; attempt++) {
       let wait = 250 * 2 ** attempt;
       let reply: Reply | undefined;
       try {
-        reply = await this.follow(url, headers);
+        reply = await this.follow(request);
         if (reply.status < 500 && reply.status !== 408 && reply.status !== 429)
           return await consume(reply);
         wait = Math.max(wait, retryAfter(reply.headers["retry-after"]));
@@ -88,7 +88,7 @@ export class Upstream {
     await (await dispatcher)?.destroy();
   }
 
-  private async follow(start: URL, given: Record<string, string>): Promise<Reply> {
+  private async follow({ url: start, headers: given, admit }: Request): Promise<Reply> {
     const dispatcher = await (this.dispatcher ??= this.connect());
     const cookies = new Map<string, string[]>();
     let { credentials } = this.settings;
@@ -131,6 +131,7 @@ export class Upstream {
       if (!next || !/^https?:$/.test(next.protocol))
         throw fetchFailed(start.href, "it redirects to no HTTP URL");
       url = this.unmirrored(next);
+      admit?.(url.href);
     }
     throw fetchFailed(start.href, "it redirects in a loop");
   }

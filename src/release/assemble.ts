@@ -12,7 +12,7 @@ export async function assemble(
   findings: Findings,
 ): Promise<{ manifest: Manifest; additions: Addition[]; downloads: number }> {
   const { pristine, built, network } = findings;
-  const recording = await pruneIndexes(await built.recorder.finish(), {
+  const recording = await pruneIndexes(await built.recording(), {
     formats: indexFormats,
     source: pristine,
     built: built.build.session.options.root,

@@ -3,6 +3,7 @@ import path from "node:path";
 import { publish, type SideFiles } from "../audit/publish.js";
 import { requireSigningKey } from "../audit/sign.js";
 import { type ArchiveFormat, requireCompressor, writeArchive } from "../bundle/archive.js";
+import type { PackageId } from "../cache/manifest.js";
 import { checkout } from "../checkout/checkout.js";
 import { copyTree } from "../checkout/copy-tree.js";
 import type { Stage } from "../events.js";
@@ -53,6 +54,8 @@ export interface Release extends SideFiles {
   /** The name of the install script. */
   installer: string;
   parts: Array<{ name: string; recipe: string }>;
+  /** The versions that neither a pin nor a lock file fixed. */
+  picked: PackageId[];
 }
 
 /** Checks a project out, records its build, bundles it and proves that the archive builds offline. */
@@ -80,7 +83,7 @@ async function runPipeline(
   const work = path.join(temporary, "work", "project");
 
   stage("checkout");
-  const transport = gatewayTransport(new Gateway(network.recorder(temporary), options));
+  const transport = gatewayTransport(new Gateway(network.backend(temporary), options));
   const cache = network.cache.directory;
   const source = await checkout(options.source, pristine, { ...options, transport, output, cache });
   const epoch = releaseEpoch(source.info);
@@ -107,6 +110,7 @@ async function runPipeline(
     network,
   });
   const { name, installer, parts, project } = manifest;
+  const { picked } = built;
   const archive = path.join(output, `${name}.${format}`);
   // The proof must find nothing that this build made.
   fs.renameSync(work, `${work}-built`);
@@ -118,16 +122,8 @@ async function runPipeline(
       options.keepTemp || removeTree(`${work}-built`),
     ]);
     const proof = options.verify === false ? "skipped" : await prove(file, { ...options, test });
-    return {
-      archive,
-      name,
-      version: project.version ?? null,
-      sha256,
-      size,
-      downloads,
-      proof,
-      installer,
-      parts,
-    };
+    await built.writeRepeatable(".");
+    const version = project.version ?? null;
+    return { archive, name, version, sha256, size, downloads, proof, installer, parts, picked };
   });
 }

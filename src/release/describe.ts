@@ -21,8 +21,14 @@ export interface Findings {
   network: Network;
 }
 
-/** Options of `[release]` that only say how this machine reaches the network. */
-const NETWORK_OPTIONS = ["offline", "install-from-cache", "timeout", "retries"];
+/** Options of `[release]` that concern only the machine that makes the release. */
+const NETWORK_OPTIONS = [
+  "offline",
+  "install-from-cache",
+  "timeout",
+  "retries",
+  "create-repeatable",
+];
 
 /** The manifest. Nothing in it depends on when, where or by whom the release was made. */
 export async function describeRelease(

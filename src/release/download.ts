@@ -30,8 +30,7 @@ const direct: Transport = async (text, file, signal) => {
   const upstream = new Upstream({ ...DEFAULT_UPSTREAM, credentials }, new Secrets(), signal);
   try {
     await upstream.get(
-      new URL(url),
-      { "accept-encoding": "identity" },
+      { url: new URL(url), headers: { "accept-encoding": "identity" } },
       async ({ status, body }) => {
         if (status >= 300) throw refused(url, status);
         await pipeline(body, fs.createWriteStream(file), { signal });

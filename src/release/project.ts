@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import type { PackageId } from "../cache/manifest.js";
 import { errorCode, ReleaseError, toReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import { withLog } from "../log.js";
@@ -24,6 +25,8 @@ export interface BuildOptions extends NetworkOptions {
 export interface Built {
   directory: string;
   parts: Array<{ name: string; recipe: string }>;
+  /** The versions that were fetched, and that neither a pin nor a lock file fixed. */
+  picked: PackageId[];
 }
 
 /** Runs a project's parts in its own folder, as the installer would, but with the network. */
@@ -33,7 +36,7 @@ export function buildProject(given: BuildOptions = {}): Promise<Built> {
       const root = projectFolder(options.directory);
       const network = new Network({ ...options, temporary }, secrets);
       options.onEvent?.({ type: "stage", stage: "run" });
-      const { build } = await runLiveBuild({
+      const { build, picked, writeRepeatable } = await runLiveBuild({
         ...options,
         root,
         base: root,
@@ -47,8 +50,10 @@ export function buildProject(given: BuildOptions = {}): Promise<Built> {
         temporary,
         network,
       }).finally(() => network.close());
+      await writeRepeatable(root);
       return {
         directory: root,
+        picked,
         parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: spec })),
       };
     }),

@@ -143,10 +143,13 @@ export class Build implements Workshop {
   private warnOfUnusedArguments(args: readonly string[]): void {
     const { config, parts } = this;
     const names = parts.map(({ part }) => part.name);
+    const pins = ["release", ...names].map(
+      (section) => config.get(section, "versions") ?? "versions",
+    );
     for (const { section, option } of args.map(parseAssignment)) {
       const invented =
         config.where(section).startsWith("argument ") &&
-        !["mirrors", "package", ...names].includes(section);
+        !["mirrors", "package", "checksums", ...pins, ...names].includes(section);
       if (invented && !config.isReferenced(section, option)) {
         const message = `Nothing in the configuration has a section [${section}]. ${didYouMean(section, names)}`;
         warn(this.session.options, message.trim());

@@ -29,11 +29,10 @@ export function sessionDownload({ gateway, options }: Session, config: Config): 
     const download = createDownload(gatewayTransport(gateway, given.offline), defaults);
     const result = await download(url, { ...given, offline: false });
     if (given.checksum)
-      backend.vouch({
-        file: "checksum",
-        packages: [],
-        urls: [URL.parse(url)?.href ?? `file:${url}`],
-      });
+      await backend.vouch?.(
+        { file: "checksum", packages: [], urls: [URL.parse(url)?.href ?? `file:${url}`] },
+        gateway.part,
+      );
     return result;
   };
 }

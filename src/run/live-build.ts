@@ -1,12 +1,16 @@
-import type { ConfigOrigin } from "../cache/manifest.js";
-import type { Recorder } from "../gateway/recorder.js";
+import path from "node:path";
+import { type ConfigOrigin, type PackageId, packageKey } from "../cache/manifest.js";
+import type { Recording } from "../gateway/recorder.js";
 import type { ReleaseInfo } from "../recipes/recipe.js";
-import type { Task } from "../events.js";
+import { note, type Task } from "../events.js";
+import { once } from "../once.js";
+import { compareText } from "../text.js";
 import { Build } from "./build.js";
 import { findConfig, loadSources } from "./configuration.js";
 import { readOutside } from "./downloads.js";
 import type { Network } from "./network.js";
 import { Session } from "./session.js";
+import { writeRepeatable } from "./versions/repeatable.js";
 
 export interface LiveBuildOptions extends Task {
   root: string;
@@ -23,16 +27,20 @@ export interface LiveBuildOptions extends Task {
 export interface LiveBuild {
   build: Build;
   origin: ConfigOrigin;
-  recorder: Recorder;
+  recording(): Promise<Recording>;
+  /** The versions that neither a pin nor a lock file fixed. */
+  picked: PackageId[];
+  /** Writes the file that `create-repeatable` names, if it names one, taking its path from `folder`. */
+  writeRepeatable(folder: string): Promise<void>;
 }
 
 /** Runs a project's parts with the gateway open to the network. */
 export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild> {
   const { root, network, release } = options;
   await network.probeClients(root);
-  const recorder = network.recorder(options.base);
+  const backend = network.backend(root, options.base);
   const { indexes, secrets } = network;
-  const session = new Session({ ...options, backend: recorder, indexes, secrets, facts: {} });
+  const session = new Session({ ...options, backend, indexes, secrets, facts: {} });
   try {
     const outside = (location: string): Promise<Buffer | undefined> =>
       readOutside(session.gateway, location);
@@ -48,10 +56,29 @@ export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild
     const origin = await findConfig(request, options.config, release.arguments);
     const config = await Build.loadConfig(session, origin);
     await network.configure(config);
+    backend.obey(config);
     const build = await Build.prepare(session, config, origin);
     await build.install();
     if (options.test) await build.test();
-    return { build, origin, recorder };
+    const sections = await backend.unlocked();
+    const recording = once(() => backend.recorder.finish());
+    return {
+      build,
+      origin,
+      recording,
+      picked: sections
+        .flatMap(({ picked }) => picked)
+        .sort((a, b) => compareText(packageKey(a), packageKey(b))),
+      async writeRepeatable(folder) {
+        const name = config.get("release", "create-repeatable");
+        if (!name) return;
+        await writeRepeatable(path.resolve(folder, name), {
+          sections,
+          recording: await recording(),
+        });
+        note(options, `Wrote ${path.resolve(folder, name)}`);
+      },
+    };
   } finally {
     session.close();
   }

@@ -3,7 +3,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { sha256 } from "../cache/digest.js";
 import { errorCode, errorMessage, ReleaseError } from "../errors.js";
-import { staysInside } from "../paths.js";
+import { removeTree, staysInside } from "../paths.js";
 import { installRecipePackage } from "../recipes/javascript/recipe-package.js";
 import type { Part, Recipe } from "../recipes/recipe.js";
 import { recipes } from "../recipes/table.js";
@@ -79,6 +79,10 @@ async function loadPackage(
   const nearest = name === spec && didYouMean(name.toLowerCase(), names);
   if (nearest) throw unknown(`${nearest}For the package of that name, write ${name}@*.`);
   part.needs({ command: "npm" });
+  // Each run resolves its recipes anew, so that pins and newer versions apply to them too.
+  const renewed = path.join(part.temporary, "recipes-renewed");
+  if (!fs.existsSync(renewed)) await removeTree(path.join(part.home, "recipes"));
+  fs.writeFileSync(renewed, "");
   const { loader, version } = await installRecipePackage(part, name, range ?? "*").catch(
     (error: unknown) => {
       if (errorCode(error) !== "COMMAND_FAILED") throw error;

@@ -10,9 +10,15 @@ import { liveResponder } from "../gateway/live.js";
 import { loopbackPorts } from "../gateway/loopback.js";
 import { Recorder } from "../gateway/recorder.js";
 import { Upstream } from "../gateway/upstream.js";
-import { DEFAULT_UPSTREAM, type Mirror } from "../gateway/upstream-settings.js";
+import {
+  type Credential,
+  DEFAULT_UPSTREAM,
+  type Mirror,
+  splitCredential,
+} from "../gateway/upstream-settings.js";
 import { clients, indexFormats } from "../recipes/table.js";
 import { SECRET_NAME, type Secrets, secretsInHeader } from "../secrets.js";
+import { Steward } from "./versions/steward.js";
 
 export interface NetworkOptions extends Task {
   /** The shared cache's folder. */
@@ -29,6 +35,8 @@ export class Network {
   /** The user's index settings, by client. */
   readonly indexes: Manifest["indexes"] = {};
   private readonly upstream: Upstream;
+  private credentials: Credential[] = [];
+  private namedIndexes: string[] = [];
 
   constructor(
     private readonly options: NetworkOptions & { temporary: string },
@@ -52,7 +60,9 @@ export class Network {
       clients.map((client) => client.probe(root, { temporary, signal })),
     );
     clients.forEach(({ name }, index) => (this.indexes[name] = found[index]?.indexes ?? {}));
-    const credentials = found.flatMap((settings) => settings?.credentials ?? []);
+    const credentials = (this.credentials = found.flatMap(
+      (settings) => settings?.credentials ?? [],
+    ));
     const headers = credentials.flatMap((credential) => Object.entries(credential.headers));
     this.secrets.hide(...headers.flatMap((header) => secretsInHeader(...header)));
     await this.upstream.reconfigure({
@@ -66,7 +76,15 @@ export class Network {
     const asked = ["offline", "install-from-cache"].some((option) =>
       config.flag("release", option, false),
     );
+    const named = config
+      .sections()
+      .filter((section) => section === "release" || config.options(section).includes("recipe"));
+    const indexes = named
+      .flatMap((section) => config.get(section, "index") || [])
+      .map(splitCredential);
+    this.namedIndexes = indexes.map(({ url }) => url);
     return this.upstream.reconfigure({
+      credentials: [...indexes.flatMap(({ credentials }) => credentials), ...this.credentials],
       mirrors: readMirrors(config),
       timeout: readNumber(config, "timeout", DEFAULT_UPSTREAM.timeout / 1000) * 1000,
       retries: readNumber(config, "retries", DEFAULT_UPSTREAM.retries),
@@ -74,19 +92,17 @@ export class Network {
     });
   }
 
-  /** A backend that records. It takes paths outside the project from `base`. */
-  recorder(base: string): Recorder {
-    const { cache, upstream, secrets, options } = this;
-    const shared = { ...options, cache, formats: indexFormats };
-    return new Recorder({
-      ...shared,
-      base,
-      secrets,
-      scratch: this.scratch,
-      upstream: upstream.settings,
-      respond: liveResponder({ ...shared, upstream, offline: options.offline ?? false }),
-      ports: { [Symbol.iterator]: () => this.originPorts().values() },
-    });
+  /** A backend that records the build of `root`. It takes paths outside the project from `base`. */
+  backend(root: string, base = root): Steward {
+    const { cache, scratch, upstream, secrets, options } = this;
+    const shared = { ...options, cache, scratch, root, base, formats: indexFormats };
+    const live = liveResponder({ ...shared, upstream, offline: options.offline ?? false });
+    const ports = { [Symbol.iterator]: () => this.originPorts().values() };
+    return new Steward(
+      { ...shared, live },
+      (respond) =>
+        new Recorder({ ...shared, respond, ports, secrets, upstream: upstream.settings }),
+    );
   }
 
   /** Also drops from the shared cache each new body that repeats a credential. */
@@ -104,6 +120,7 @@ export class Network {
   private originPorts(): number[] {
     const { mirrors, offline } = this.upstream.settings;
     const named = [
+      ...this.namedIndexes,
       ...mirrors.map(({ prefix }) => prefix),
       ...Object.values(this.indexes).flatMap(Object.values),
     ];

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
@@ -9,7 +8,7 @@ import type { Backend } from "../gateway/backend.js";
 import { Gateway } from "../gateway/gateway.js";
 import { once } from "../once.js";
 import { STATE } from "../paths.js";
-import { killMarked, runProcess } from "../processes.js";
+import { processMark, runProcess } from "../processes.js";
 import type { ReleaseInfo, RunOptions } from "../recipes/recipe.js";
 import { SECRET_NAME, type Secrets } from "../secrets.js";
 import { shellQuote } from "../text.js";
@@ -30,14 +29,12 @@ export interface SessionOptions extends Task {
 }
 
 const TAIL = 3000;
-/** Finds the daemons that a build leaves behind, even those that have left its process group. */
-const MARKER = "SOURCE_RELEASE_RUN";
 
 /** One run's gateway, and the commands that run behind it. */
 export class Session {
   readonly gateway: Gateway;
   readonly home: string;
-  private readonly id = randomUUID();
+  private readonly mark = processMark();
   /** The gateway listens from the first command on. */
   readonly environment: () => Promise<Record<string, string>>;
 
@@ -73,7 +70,7 @@ export class Session {
     const env: NodeJS.ProcessEnv = {
       ...(await this.environment()),
       ...options.env,
-      [MARKER]: this.id,
+      ...this.mark.env,
     };
     env.PATH = [...(options.path ?? []), env.PATH].join(path.delimiter);
     if (!fs.existsSync(cwd)) {
@@ -83,7 +80,7 @@ export class Session {
         "Correct the part's directory.",
       );
     }
-    if (lock) backend.vouch(lock);
+    if (lock) await backend.vouch?.(lock, this.gateway.part);
     this.gateway.lock = lock;
 
     const log = this.openLog();
@@ -100,6 +97,7 @@ export class Session {
     const output = log.end();
     try {
       await this.gateway.settle();
+      if (result.status !== 0) await backend.review?.(this.gateway.part, output);
       if (result.status !== 0) throw commandFailed(secrets.redact(label), result.status, output);
     } catch (error) {
       if (error instanceof ReleaseError && errorCode(error) === "COMMAND_FAILED")
@@ -111,7 +109,7 @@ export class Session {
 
   close(): void {
     this.gateway.close();
-    killMarked(`${MARKER}=${this.id}`);
+    this.mark.kill();
   }
 
   /** Passes output on by whole lines, so that no secret slips through in two pieces. */

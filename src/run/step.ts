@@ -15,6 +15,7 @@ export async function inStep<T>(
   try {
     const result = await work();
     await gateway.settle();
+    await options.backend.review?.(at.part);
     return result;
   } catch (thrown) {
     const known = toReleaseError(thrown, options.signal);

@@ -119,43 +119,45 @@ function marked(mark) {
 
 describe.each(["SIGINT", "SIGTERM", "SIGKILL"])("%s", (signal) => {
   for (const stage of ["checkout", "run", "bundle", "proof"]) {
-    testWith("curl", "xz")(
-      `in the ${stage} stage leaves the earlier archive, no child and no litter`,
-      async () => {
-        let reached = false;
-        const origin = await startOrigin({ "/hang*": () => (reached = true) });
-        const flag = path.join(folder(), "reached");
-        const hang = `touch ${flag}; sleep 600 & sleep 600`;
-        const script =
-          { run: `sleep 600 & curl ${origin.url}/hang`, proof: `test -n "$MAKER" || { ${hang}; }` }[
-            stage
-          ] ?? "true";
-        const source = stage === "checkout" ? `${origin.url}/hang.git` : project(script);
-        const bin = folder(stage === "bundle" ? { xz: `#!/bin/sh\n${hang}` } : {});
-        // The proof keeps PATH, so a folder's name there marks every descendant.
-        const mark = path.basename(bin);
-        const env = userEnvironment({ env: { MAKER: "1", PATH: `${bin}:${process.env.PATH}` } });
-        const output = folder({ "app.tar.xz": "earlier" });
-        const { child, done } = start(
-          process.execPath,
-          [CLI, source, "-n", "app", "-o", output, "--format", "tar.xz"],
-          { env },
-        );
+    testWith(
+      "curl",
+      "xz",
+      "setsid",
+    )(`in the ${stage} stage leaves the earlier archive, no child and no litter`, async () => {
+      let reached = false;
+      const origin = await startOrigin({ "/hang*": () => (reached = true) });
+      const flag = path.join(folder(), "reached");
+      const hang = `touch ${flag}; sleep 600 & sleep 600`;
+      const script =
+        {
+          run: `setsid sleep 600 >/dev/null 2>&1 & curl ${origin.url}/hang`,
+          proof: `test -n "$MAKER" || { ${hang}; }`,
+        }[stage] ?? "true";
+      const source = stage === "checkout" ? `${origin.url}/hang.git` : project(script);
+      const bin = folder(stage === "bundle" ? { xz: `#!/bin/sh\n${hang}` } : {});
+      // The proof keeps PATH, so a folder's name there marks every descendant.
+      const mark = path.basename(bin);
+      const env = userEnvironment({ env: { MAKER: "1", PATH: `${bin}:${process.env.PATH}` } });
+      const output = folder({ "app.tar.xz": "earlier" });
+      const { child, done } = start(
+        process.execPath,
+        [CLI, source, "-n", "app", "-o", output, "--format", "tar.xz"],
+        { env },
+      );
 
-        await vi.waitUntil(() => reached || fs.existsSync(flag), { timeout: 120_000 });
-        expect(marked(mark).length).toBeGreaterThan(1);
-        child.kill(signal);
-        const result = await done;
-        if (signal !== "SIGKILL") failed(result, "ABORTED");
-        const left = () => [
-          marked(mark),
-          list(output),
-          fs.readdirSync(env.TMPDIR).filter((name) => !name.endsWith(".log")),
-        ];
-        await expect.poll(left, { timeout: 60_000 }).toEqual([[], ["app.tar.xz"], []]);
-        expect(read(output, "app.tar.xz")).toBe("earlier");
-      },
-    );
+      await vi.waitUntil(() => reached || fs.existsSync(flag), { timeout: 120_000 });
+      expect(marked(mark).length).toBeGreaterThan(1);
+      child.kill(signal);
+      const result = await done;
+      if (signal !== "SIGKILL") failed(result, "ABORTED");
+      const left = () => [
+        marked(mark),
+        list(output),
+        fs.readdirSync(env.TMPDIR).filter((name) => !name.endsWith(".log")),
+      ];
+      await expect.poll(left, { timeout: 60_000 }).toEqual([[], ["app.tar.xz"], []]);
+      expect(read(output, "app.tar.xz")).toBe("earlier");
+    });
   }
 });
 

@@ -36,7 +36,9 @@ export class GitRecording {
     return this.inTurn(async () => {
       this.mirror.authorization = ask.authorization ?? this.mirror.authorization;
       try {
-        const refs = (await this.lockedRefs(ask)) ?? (this.listed ??= await this.mirror.list());
+        const refs =
+          (await this.lockedRefs(ask)) ??
+          (this.listed ??= ask.listed ?? (await this.mirror.list()));
         return { ...refs, provide: (wants, tips) => this.inTurn(() => this.provide(wants, tips)) };
       } catch (error) {
         if (error instanceof Refusal) return error.status;

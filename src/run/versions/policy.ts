@@ -1,0 +1,170 @@
+import picomatch from "picomatch";
+import type { GitRefs, PackageId } from "../../cache/manifest.js";
+import type { Config } from "../../config/config.js";
+import { lines, shellWords, words } from "../../config/values.js";
+import { ReleaseError } from "../../errors.js";
+import { shapings } from "../../indexes/shapings.js";
+import { redactUrls } from "../../secrets.js";
+import { didYouMean } from "../../text.js";
+
+/** Why a package may have only certain versions. */
+export interface Pin {
+  versions: string[];
+  /** For messages: the line, and where it stands. */
+  description: string;
+  /** It comes from a `develop` folder, so no published version will do. */
+  develop?: boolean;
+}
+
+/** The options that steer one part's resolvers: its own, or else those of `[release]`. */
+export class Policy {
+  readonly section: string;
+  readonly findLinks: string[];
+  readonly develop: string[];
+  readonly followLinks: boolean;
+  readonly fromCache: boolean;
+  readonly allowPicked: boolean;
+  readonly preferFinal: boolean;
+  readonly newest: boolean;
+  private readonly pins = new Map<string, Pin>();
+  private readonly allowsHost: (host: string) => boolean;
+
+  constructor(
+    readonly config: Config,
+    private readonly part: string,
+  ) {
+    const flag = (option: string, fallback: boolean): boolean =>
+      config.flag(this.owner(option), option, fallback);
+    const both = (option: string): string[] =>
+      [...new Set([part, "release"])].flatMap((section) =>
+        shellWords(config.get(section, option) ?? ""),
+      );
+    this.findLinks = both("find-links");
+    this.develop = both("develop");
+    this.followLinks = flag("use-dependency-links", true);
+    this.fromCache = flag("install-from-cache", false);
+    this.allowPicked = flag("allow-picked-versions", true);
+    this.preferFinal = flag("prefer-final", true);
+    this.newest = flag("newest", true);
+    this.allowsHost = picomatch(words(this.value("allow-hosts") || "*"), { nocase: true });
+    this.section = this.value("versions") ?? "versions";
+    this.readPins();
+  }
+
+  get hasPins(): boolean {
+    return this.pins.size > 0;
+  }
+
+  pin(type: string, name: string): Pin | undefined {
+    return this.pins.get(`${type}/${shapings.get(type)?.normalize(name)}`);
+  }
+
+  /** Whether `id` is among the pinned versions; `undefined` where its package has no pin. */
+  pinned({ type, name, version }: PackageId): boolean | undefined {
+    return this.pin(type, name)?.versions.some((pin) =>
+      shapings.get(type)!.sameVersion(pin, version),
+    );
+  }
+
+  /** Hides every published version of the package that `folder` holds. */
+  addDevelop(type: string, name: string, folder: string): void {
+    const pin = { versions: [], description: `the develop folder ${folder}`, develop: true };
+    this.pins.set(`${type}/${shapings.get(type)?.normalize(name)}`, pin);
+  }
+
+  /** Throws unless `allow-hosts` lets the build go to `address`. */
+  readonly admit = (address: string): void => {
+    const url = URL.parse(address);
+    const hosts = url ? [url.hostname, url.host] : [address.replace(/^.*?@|:.*/g, "")];
+    if (hosts.some((host) => this.allowsHost(host))) return;
+    throw new ReleaseError(
+      "HOST_NOT_ALLOWED",
+      `${redactUrls(address)} is refused by allow-hosts (${this.config.where(this.owner("allow-hosts"), "allow-hosts")}).`,
+      `Add ${hosts[0]} to allow-hosts, or offer the package through find-links.`,
+    );
+  };
+
+  owner(option: string): string {
+    return this.config.raw(this.part, option) === undefined ? "release" : this.part;
+  }
+
+  private value(option: string): string | undefined {
+    return this.config.get(this.owner(option), option);
+  }
+
+  private readPins(): void {
+    const { config, section } = this;
+    if (section && section !== "versions" && !config.has(section)) {
+      const remedy = `${didYouMean(section, config.sections())}Add the section, even if it is empty.`;
+      throw config.invalid(
+        this.owner("versions"),
+        "versions",
+        `names [${section}], which does not exist`,
+        remedy,
+      );
+    }
+    // Those for one index come last, and so win.
+    const typeOf = (key: string): string | undefined =>
+      [...shapings.keys()].find((type) => key.startsWith(`${type}/`));
+    for (const key of config
+      .options(section)
+      .sort((a, b) => Number(Boolean(typeOf(a))) - Number(Boolean(typeOf(b))))) {
+      const versions = words(config.get(section, key)!.replaceAll(",", " "));
+      const vague = versions.find(
+        (version) => !/^v?\d[\w.!+-]*$/.test(version) || /\.x$/.test(version),
+      );
+      if (vague)
+        throw config.invalid(
+          section,
+          key,
+          `has "${vague}", which is not one exact version`,
+          "Write a version such as 1.2.3.",
+        );
+      if (versions.length === 0) continue;
+      const pin = {
+        versions,
+        description: `the pin ${key} = ${versions.join(" ")} (${config.where(section, key)})`,
+      };
+      const own = typeOf(key);
+      for (const [type, shaping] of shapings) {
+        if (!own || own === type)
+          this.pins.set(`${type}/${shaping.normalize(own ? key.slice(own.length + 1) : key)}`, pin);
+      }
+    }
+  }
+}
+
+export interface Checksums {
+  /** SHA-256 digests by URL. */
+  files: Map<string, { digest: string; place: string }>;
+  repositories: Map<string, GitRefs>;
+}
+
+/** `[checksums]`, whose lines are `URL sha256:HEX`, or `URL REF OBJECT` for a Git repository. */
+export function readChecksums(config: Config): Checksums {
+  const checksums: Checksums = { files: new Map(), repositories: new Map() };
+  for (const [option, value] of Object.entries(config.section("checksums"))) {
+    for (const line of lines(value)) {
+      const [, url, digest, ref, object, head] =
+        /^(\S+)\s+(?:sha256:([\da-f]{64})|(\S+)\s+([\da-f]{40})|HEAD\s+(refs\/\S+))$/.exec(line) ??
+        [];
+      if (!url)
+        throw config.invalid(
+          "checksums",
+          option,
+          `has the line "${line}"`,
+          "Write URL sha256:HEX, or URL REF OBJECT for Git.",
+        );
+      if (digest) {
+        checksums.files.set(url, { digest, place: config.where("checksums", option) });
+        continue;
+      }
+      const known = checksums.repositories.get(url) ?? { refs: {} };
+      checksums.repositories.set(
+        url,
+        head ? { ...known, head } : { ...known, refs: { ...known.refs, [ref!]: object! } },
+      );
+    }
+  }
+  return checksums;
+}

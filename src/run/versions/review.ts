@@ -1,0 +1,144 @@
+import { type PackageId, packageKey } from "../../cache/manifest.js";
+import type { Stored } from "../../cache/shared-cache.js";
+import { ReleaseError } from "../../errors.js";
+import { note, type Task } from "../../events.js";
+import type { Lock } from "../../gateway/backend.js";
+import { filenameOf } from "../../indexes/pypi-names.js";
+import type { Requirement } from "../../indexes/shaping.js";
+import { shapings } from "../../indexes/shapings.js";
+import { redactUrls } from "../../secrets.js";
+import { counted, listed } from "../../text.js";
+import type { Pin, Policy } from "./policy.js";
+import { pinLines } from "./repeatable.js";
+
+type Pages = ReadonlyMap<string, ReadonlyMap<string, Stored>>;
+
+/** Watches what one part fetches, and says where that goes against its options. */
+export class Review {
+  readonly packages = new Map<string, PackageId>();
+  readonly lockedPackages = new Map<string, PackageId>();
+  /** The file that declared each URL dependency that may not be followed. */
+  private readonly unfollowed = new Map<string, string>();
+  private readonly reported = new Set<PackageId>();
+
+  constructor(
+    private readonly part: string,
+    readonly policy: Policy,
+    private readonly task: Task,
+  ) {}
+
+  admit(url: string): void {
+    this.policy.admit(url);
+    const declarer = this.unfollowed.get(plainAddress(url));
+    if (!declarer) return;
+    throw new ReleaseError(
+      "LINK_NOT_FOLLOWED",
+      `${declarer} depends on ${redactUrls(url)}, and use-dependency-links is off.`,
+      "The resolver takes such a dependency from its URL alone. Turn the option on, or use a version that does without it.",
+    );
+  }
+
+  async fetched(
+    url: URL,
+    body: Stored,
+    id: PackageId | undefined,
+    type: string | undefined,
+  ): Promise<void> {
+    const shaping = shapings.get(type ?? "");
+    if (!shaping) return;
+    const declared = this.policy.followLinks
+      ? []
+      : ((await shaping.declaredUrls?.(url, body)) ?? []);
+    for (const address of declared)
+      this.unfollowed.set(plainAddress(address), filenameOf(url).replace(/\.metadata$/, ""));
+    if (!id) return;
+    if (!this.packages.has(packageKey(id))) this.packages.set(packageKey(id), id);
+    const pin = this.policy.pin(id.type, id.name);
+    if (pin && !this.policy.pinned(id))
+      throw conflict(
+        pin,
+        `the build asks for version ${id.version} by its URL, ${redactUrls(url.href)}`,
+      );
+  }
+
+  locked({ file, packages }: Lock): void {
+    for (const id of packages) {
+      this.lockedPackages.set(packageKey(id), id);
+      const pin = this.policy.pin(id.type, id.name);
+      if (pin && !pin.develop && !this.policy.pinned(id))
+        throw conflict(pin, `${file} requires ${id.name} ${id.version}`);
+    }
+  }
+
+  /** Throws if a pin or a develop folder is why the command with this output failed. */
+  explain(output: string, pages: Pages): void {
+    if (!this.policy.hasPins) return;
+    for (const [type, shaping] of shapings)
+      this.refuse(type, shaping.unmet(output, pages.get(type) ?? new Map()));
+  }
+
+  /** Ends a step that succeeded. */
+  conclude(pages: Pages): void {
+    const { policy } = this;
+    for (const id of policy.hasPins ? this.packages.values() : []) {
+      const page = pages.get(id.type)?.get(id.name);
+      const pinsOf = (name: string): string[] | undefined => {
+        const pin = policy.pin(id.type, name);
+        return pin?.develop ? undefined : pin?.versions;
+      };
+      this.refuse(id.type, (page && shapings.get(id.type)?.dropped?.(id, page, pinsOf)) ?? []);
+    }
+    const picked = this.picked().filter((id) => !this.reported.has(id));
+    if (picked.length === 0) return;
+    const lines = pinLines(picked);
+    if (!policy.allowPicked) {
+      throw new ReleaseError(
+        "VERSION_PICKED",
+        `allow-picked-versions is off, and nothing fixes the version of ${counted(lines.length, "package")}.`,
+        `Add these lines to the configuration:\n\n[${policy.section || "versions"}]\n${lines.join("\n")}`,
+      );
+    }
+    for (const id of picked) this.reported.add(id);
+    const indented = listed(lines, Infinity).replaceAll("\n", "\n  ");
+    note(
+      this.task,
+      `Versions picked for ${this.part}, which no pin or lock file fixes:${indented}`,
+    );
+  }
+
+  unlocked(): PackageId[] {
+    return [...this.packages].filter(([key]) => !this.lockedPackages.has(key)).map(([, id]) => id);
+  }
+
+  picked(): PackageId[] {
+    return this.unlocked().filter((id) => !this.policy.pinned(id));
+  }
+
+  private refuse(type: string, requirements: readonly Requirement[]): void {
+    const first = requirements.find(({ name }) => this.policy.pin(type, name));
+    if (!first) return;
+    const reasons = requirements
+      .filter(({ name }) => name === first.name)
+      .map(({ text, by = "the project" }) => `${by} requires ${text}`);
+    throw conflict(this.policy.pin(type, first.name)!, [...new Set(reasons)].join("; "));
+  }
+}
+
+function conflict(pin: Pin, reason: string): ReleaseError {
+  const remedy = pin.develop
+    ? "Give the folder a version that fits, or loosen the requirement."
+    : "Change the pin, or what contradicts it. A pin may list several versions.";
+  return new ReleaseError(
+    "PIN_CONFLICT",
+    `${reason}, which contradicts ${pin.description}.`,
+    remedy,
+  );
+}
+
+/** The part of a dependency's URL that the gateway sees. */
+function plainAddress(url: string): string {
+  const address = url.startsWith("git+")
+    ? url.slice("git+".length).replace(/(\/[^/@]*)@[^/]*$/, "$1")
+    : url;
+  return redactUrls(address.split("#")[0]!).replace(/\/$/, "");
+}
