@@ -26,7 +26,7 @@ function isPage(url: URL, headers: Readonly<Record<string, string>>): boolean {
   if (accept.includes("vnd.pypi.simple")) return true;
   // Old pips, uv on a page of links, and zc.buildout, which does not say what it accepts.
   if (/^(pip|uv)\//.test(agent)) return accept.startsWith("text/html");
-  return /^(setuptools|zc\.buildout)\//.test(agent) && /(\/|\.html?)$/.test(url.pathname);
+  return /^(setuptools|zc\.buildout)\//.test(agent);
 }
 
 /** A file's metadata, which an index serves apart so that a resolver need not fetch the file. */
@@ -38,11 +38,12 @@ function isMetadata(url: URL): boolean {
 async function prune(
   pages: readonly Page[],
   shipped: Shipped,
-): Promise<Array<string | Buffer | undefined>> {
+): Promise<Array<string | Buffer | null | undefined>> {
   const { parseSimplePage, renderSimplePage } = await import("./pypi-page.js");
   const read = new Set(pages.map(({ url }) => url.href));
   return pages.map(({ url, contentType, read: body }) => {
-    if (isMetadata(url)) return body();
+    // With the file itself at hand, a resolver is not told of its metadata.
+    if (isMetadata(url)) return shipped.urls.has(url.href.replace(/\.metadata(?=\?|$)/, "")) ? null : body();
     const files = parseSimplePage(body(), contentType, url);
     const name = normalizeName(url.pathname.split("/").findLast(Boolean) ?? "");
     return files && renderSimplePage(name, keep(files, shipped.urls, read), contentType);
@@ -60,10 +61,9 @@ function keep(
     const address = url.split("#")[0]!;
     // A resolver that read a file's metadata and went on will want to do so again.
     const described = read.has(address.replace(/(?=\?)|$/, ".metadata"));
-    const followed =
-      shipped.has(address) || (file.rel && read.has(address)) || /^git\+.*#egg=/.test(url);
+    const followed = shipped.has(address) || read.has(address) || /^git\+.*#egg=/.test(url);
     if (!followed && !described) return [];
-    return [{ ...file, url, metadata: described ? file.metadata : undefined }];
+    return [{ ...file, url, metadata: described && !followed ? file.metadata : undefined }];
   });
   // Where there is no other version to prefer, a later yanking changes nothing.
   const versions = new Set(kept.map(({ filename }) => parseDistributionName(filename)?.version));

@@ -1,10 +1,20 @@
 import type { DetectedPart } from "../ecosystem.js";
-import { hasFile, projectFile } from "./project-files.js";
+import { buildoutPart } from "./buildout.js";
+import { at, hasFile, projectFile, readPyproject } from "./project-files.js";
 
 export function detectPython(root: string): DetectedPart[] {
-  const found = (recipe: string, file: string): DetectedPart[] => [
-    { name: recipe, reason: `Found ${file}.`, options: { recipe } },
+  const found = (recipe: string, what: string): DetectedPart[] => [
+    { name: recipe, reason: `Found ${what}.`, options: { recipe } },
   ];
-  const file = projectFile(root) ?? (hasFile(root, "requirements.txt") && "requirements.txt");
+  if (hasFile(root, "buildout.cfg")) return [buildoutPart("buildout.cfg")];
+  const project = projectFile(root);
+  const settings = at(readPyproject(root), "tool", "uv");
+  if (project === "pyproject.toml" || at(settings, "workspace")) {
+    if (hasFile(root, "uv.lock")) return found("uv", "uv.lock");
+    // pip would pass over these, and take packages of the same names from the public index.
+    if (["sources", "workspace", "index"].some((key) => at(settings, key)))
+      return found("uv", "uv's settings in pyproject.toml");
+  }
+  const file = project ?? (hasFile(root, "requirements.txt") && "requirements.txt");
   return file ? found("pip", file) : [];
 }

@@ -3,7 +3,7 @@ import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
 import { readIfPresent } from "../../gateway/upstream-settings.js";
 import type { Part } from "../recipe.js";
-import { at, readPyproject, textAt } from "./project-files.js";
+import { at, hasFile, readPyproject, textAt } from "./project-files.js";
 
 const ARCHIVAL = ".git_archival.txt";
 /** As long as setuptools_scm makes a commit's name. */
@@ -21,41 +21,50 @@ interface Position {
   commit: string;
 }
 
-/**
- * Runs `build` so that back ends which ask Git for the version get an answer. setuptools_scm and
- * hatch-vcs read a file that `git archive` would fill in. Unlike their variable, it leaves the
- * versions of dependencies alone, applies the project's own scheme, and finds its data files.
- */
-export async function withGitVersion(
+/** Runs `build` so that back ends which ask Git for the version get an answer. */
+export async function withGitVersion<T>(
   part: Part,
   directory: string,
-  build: (env: Record<string, string>) => Promise<void>,
-): Promise<void> {
-  const { source, mode } = part.release;
+  build: (env: Record<string, string>) => Promise<T>,
+): Promise<T> {
+  if (!hasVersion(part)) return build({});
+  const file = path.join(part.root, ARCHIVAL);
+  const own = hasFile(file, "") ? fs.readFileSync(file) : undefined;
+  try {
+    return await build(writeGitVersion(part, directory));
+  } finally {
+    if (own) fs.writeFileSync(file, own);
+    else fs.rmSync(file, { force: true });
+  }
+}
+
+/**
+ * Writes the file that `git archive` would fill in for setuptools_scm and hatch-vcs, and returns
+ * the variable that another back end reads. Unlike setuptools_scm's variable, the file leaves the
+ * versions of dependencies alone, keeps the project's own scheme, and lets its data files be found.
+ */
+export function writeGitVersion(part: Part, directory: string): Record<string, string> {
+  if (!hasVersion(part)) return {};
+  const { source } = part.release;
   const stated = part.lookup("release", "version");
-  if (mode === "build" || (!source.commit && !stated)) return build({});
-  const variable = bypassVariable(directory);
-  const version = stated || versionFromGit(directory, source) || "0.0.0";
-  const position = positionOf(source);
-  const described =
-    stated || (position && `${position.tag}-${position.distance}-g${position.commit}`);
+  const untagged = { tag: "0.0", distance: 1, commit: source.commit?.slice(0, ABBREVIATION) };
+  const { tag, distance, commit } = positionOf(source) ?? untagged;
   const lines = [
     source.commit && `node: ${source.commit}\n`,
     source.time && `node-date: ${new Date(source.time * 1000).toISOString().slice(0, 19)}+00:00\n`,
-    `describe-name: ${described || `0.0-1-g${source.commit?.slice(0, ABBREVIATION)}`}\n`,
+    `describe-name: ${stated || `${tag}-${distance}-g${commit}`}\n`,
   ];
   // A workspace member or a path dependency may be the one that asks, so this is done for all.
   const file = path.join(part.root, ARCHIVAL);
-  const aside = path.join(part.home, ARCHIVAL);
-  const own = fs.lstatSync(file, { throwIfNoEntry: false });
-  if (own) fs.renameSync(file, aside);
+  fs.rmSync(file, { force: true });
   fs.writeFileSync(file, lines.filter(Boolean).join(""));
-  try {
-    await build(variable ? { [variable]: version } : {});
-  } finally {
-    fs.rmSync(file, { force: true });
-    if (own) fs.renameSync(aside, file);
-  }
+  const variable = bypassVariable(directory);
+  return variable ? { [variable]: stated || versionFromGit(directory, source) || "0.0.0" } : {};
+}
+
+/** `source-release build` runs where the real repository is. */
+function hasVersion({ release, lookup }: Part): boolean {
+  return release.mode !== "build" && Boolean(release.source.commit || lookup("release", "version"));
 }
 
 /** The version that the project's back end derives from Git, where its scheme is a known one. */

@@ -30,3 +30,12 @@ export function indexesFor(
 export function isRemote(location: string): boolean {
   return /^https?:\/\//i.test(location);
 }
+
+/** A client would take an empty variable for a setting. */
+export function withoutEmpty(
+  variables: Record<string, string | undefined>,
+): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(variables).filter((entry): entry is [string, string] => Boolean(entry[1])),
+  );
+}

@@ -2,8 +2,9 @@ import os from "node:os";
 import { parseBoolean, words } from "../../config/values.js";
 import { readIfPresent } from "../../gateway/upstream-settings.js";
 import type { Client, ClientContext, UserSettings } from "../ecosystem.js";
-import { indexesFor, IndexList, isRemote } from "./index-list.js";
+import { indexesFor, IndexList, isRemote, withoutEmpty } from "./index-list.js";
 import { readPipSettings } from "./pip-settings.js";
+import { indexesInEnvironment, indexesInProject, indexesInUserFiles } from "./uv-settings.js";
 
 export const pipClient: Client = {
   name: "pip",
@@ -13,10 +14,12 @@ export const pipClient: Client = {
   configure,
 };
 
-async function probe(): Promise<UserSettings> {
+async function probe(root: string): Promise<UserSettings> {
   const settings = readPipSettings();
   const list = new IndexList();
-  const index = settings["index-url"] ?? settings["pypi-url"];
+  // pip installs uv, also for someone who has set up only uv.
+  const forUv = [...indexesInEnvironment(), ...indexesInProject(root), ...indexesInUserFiles().indexes];
+  const index = settings["index-url"] ?? forUv.find(({ kind }) => kind === "default")?.url;
   list.add("index-url", words(index ?? ""));
   for (const name of ["extra-index-url", "find-links"]) list.add(name, words(settings[name] ?? ""));
   list.add(
@@ -54,7 +57,5 @@ function configure({ indexes, authorityFile, folder }: ClientContext): Record<st
     PIP_RETRIES: "0",
     PIP_TIMEOUT: "86400",
   };
-  return Object.fromEntries(
-    Object.entries(settings).filter((entry): entry is [string, string] => Boolean(entry[1])),
-  );
+  return withoutEmpty(settings);
 }

@@ -25,11 +25,9 @@ import {
 import { localRequirement, readRequirements, requireInside } from "./requirements.js";
 import { pipInstall } from "./run-pip.js";
 import { forDevelopment } from "./run-time.js";
-import { testCommand, wantsTests } from "./test-command.js";
+import { TEST_NAMES, testCommand, wantsTests } from "./test-command.js";
+import { requirementFor } from "./tool.js";
 import { metadataOf, originOf, Virtualenv } from "./virtualenv.js";
-
-/** What projects call the requirements of their tests, the narrowest first. */
-const TEST_NAMES = ["test", "tests", "testing", "dev"];
 
 export const pip: Recipe = {
   options: {
@@ -63,7 +61,11 @@ export const pip: Recipe = {
     await venv.create(part);
     await venv.addPip(part);
     const version = part.options["pip-version"];
-    if (version) await install(part, [], [`pip==${version}`]);
+    if (version) {
+      const { sources } = readRequirements(part, files);
+      const wanted = [...sources, requirementFor("pip", version)];
+      await pipInstall(part, venv, { wanted, extra: ["--force-reinstall"] });
+    }
     await install(part, files, packages);
     const groups = words(part.options.groups ?? "").flatMap((name) => dependencyGroup(part, name));
     await installTools(part, filesOf(part, "build-requirements"), groups);
@@ -150,7 +152,8 @@ function ownRequirements(part: Part, extras = words(part.options.extras ?? "")):
   for (const local of declared.flatMap((text) => localRequirement(text) ?? []))
     requireInside(part, path.resolve(directory, local), "pyproject.toml");
   if (!part.flag("project", isPackage(directory, pyproject))) return declared;
-  return [extras.length > 0 ? `.[${extras.join(",")}]` : "."];
+  const project = extras.length > 0 ? `.[${extras.join(",")}]` : ".";
+  return [part.flag("editable", false) ? `--editable=${project}` : project];
 }
 
 /** An application may list its dependencies in `[project]`, and have nothing to build. */

@@ -85,7 +85,7 @@ export function wheelPlatforms({ os, arch, musl }: Platform): string[] {
   return [...libraries, "linux"].map((library) => `${library}_${machine}`);
 }
 
-function markersOf({ os, arch }: Platform): Record<string, string> {
+export function markersOf({ os, arch }: Platform): Record<string, string> {
   const machines: Record<string, Record<string, string>> = {
     win32: { x64: "AMD64", arm64: "ARM64", ia32: "x86" },
     darwin: { arm64: "arm64" },

@@ -1,9 +1,11 @@
 import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
-import { parseBoolean } from "../../config/values.js";
+import { parseBoolean, words } from "../../config/values.js";
 import { ReleaseError } from "../../errors.js";
+import { normalizeName } from "../../indexes/pypi-names.js";
 import type { Part } from "../recipe.js";
+import { withGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
 import { at, hasFile, readPyproject } from "./project-files.js";
 import { Virtualenv } from "./virtualenv.js";
@@ -15,6 +17,7 @@ export const PROJECT_OPTIONS = {
   virtualenv: "Where to install. Default: .venv in that folder.",
   extras: "The project's extras that it needs at run time.",
   groups: "Dependency groups that the build needs.",
+  editable: "Whether the project runs from its own folder.",
   "source-only": "Whether to take source distributions and no wheels.",
   "allow-wheels": "Packages that source-only does not apply to.",
   "install-arguments": "More arguments for pip install or uv sync.",
@@ -39,7 +42,19 @@ export async function runBuild(part: Part): Promise<void> {
 }
 
 export async function runInVirtualenv(part: Part, script: string): Promise<void> {
-  await part.shell(script, { ...Virtualenv.of(part).activated, cwd: part.path("directory", ".") });
+  const cwd = part.path("directory", ".");
+  const { path, env } = Virtualenv.of(part).activated;
+  // `uv run` would install the development groups first.
+  const forUv = { UV_PROJECT_ENVIRONMENT: env.VIRTUAL_ENV, UV_NO_SYNC: "1" };
+  await withGitVersion(part, cwd, (version) =>
+    part.shell(script, { cwd, path, env: { ...env, ...forUv, ...version } }),
+  );
+}
+
+/** Whether the package `name` must be built from its source distribution. */
+export function wantsSource(part: Part, name: string): boolean {
+  const allowed = words(part.options["allow-wheels"] ?? "").map(normalizeName);
+  return part.flag("source-only", false) && !allowed.includes(normalizeName(name));
 }
 
 /** Keeps the project's path out of the extensions that a build compiles. */

@@ -6,6 +6,8 @@ import type { Part } from "../recipe.js";
 import { hasFile } from "./project-files.js";
 import { Virtualenv } from "./virtualenv.js";
 
+/** What projects call the requirements of their tests, the narrowest first. */
+export const TEST_NAMES = ["test", "tests", "testing", "dev"];
 const TEST_FILE = /^(test.*|.*_test)\.py$/;
 
 export function wantsTests(part: Part): boolean {

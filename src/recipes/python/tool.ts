@@ -1,0 +1,32 @@
+import fs from "node:fs";
+import path from "node:path";
+import { readIfPresent } from "../../gateway/upstream-settings.js";
+import type { Part } from "../recipe.js";
+import { pipInstall } from "./run-pip.js";
+import { Virtualenv } from "./virtualenv.js";
+
+/** Where a part keeps its package manager, apart from the project's packages. */
+export function toolsOf(part: Part): Virtualenv {
+  return new Virtualenv(path.join(part.home, "python-tools", part.name));
+}
+
+/** Installs a package manager from the index, so that it ships, even if this machine has it. */
+export async function installTool(
+  part: Part,
+  requirements: readonly string[],
+): Promise<Virtualenv> {
+  const tools = toolsOf(part);
+  await tools.create(part);
+  const stamp = path.join(tools.folder, "source-release-tools.txt");
+  if (readIfPresent(stamp) === requirements.join("\n")) return tools;
+  await tools.addPip(part);
+  // Otherwise the interpreter's own pip could stand in for a download.
+  await pipInstall(part, tools, { wanted: requirements, extra: ["--force-reinstall"] });
+  fs.writeFileSync(stamp, requirements.join("\n"));
+  return tools;
+}
+
+/** A requirement for `name` from a bare version, or from a range such as `>=1,<2`. */
+export function requirementFor(name: string, version: string | undefined): string {
+  return name + (version?.trim().replace(/^(?=\d)/, "==") ?? "");
+}

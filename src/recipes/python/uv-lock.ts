@@ -1,0 +1,54 @@
+import path from "node:path";
+import type { Lock } from "../../gateway/backend.js";
+import { normalizeName } from "../../indexes/pypi-names.js";
+import type { Part } from "../recipe.js";
+import { isRemote } from "./index-list.js";
+import { at, hasFile, listAt, readToml, textAt } from "./project-files.js";
+import { requireInside } from "./requirements.js";
+
+export interface UvLock extends Required<Lock> {
+  /** The packages that are built from the project's own folders. */
+  local: string[];
+  /** The files of each package, by `name==version`. */
+  files: Map<string, { wheels: string[]; source?: string }>;
+  /** Whether uv must fetch something to tell whether the lock file is current. */
+  hasUrlSources: boolean;
+}
+
+export function readUvLock(part: Part): UvLock | undefined {
+  const directory = part.path("directory", ".");
+  if (!hasFile(directory, "uv.lock")) return undefined;
+  const file = path.join(directory, "uv.lock");
+  const lock: UvLock = {
+    file: path.relative(part.root, file),
+    packages: [],
+    urls: [],
+    repositories: [],
+    local: [],
+    files: new Map(),
+    hasUrlSources: false,
+  };
+  for (const entry of listAt(readToml(file), "package")) {
+    const name = normalizeName(textAt(entry, "name") ?? "");
+    const version = textAt(entry, "version") ?? "";
+    const [kind, place = ""] =
+      Object.entries(at(entry, "source") ?? {})
+        .find(([key]) => key !== "subdirectory")
+        ?.map(String) ?? [];
+    if (kind === "git")
+      lock.repositories.push({ url: place.replace(/[?#].*/, ""), commit: place.split("#").pop()! });
+    else if (!isRemote(place)) requireInside(part, path.resolve(directory, place), "uv.lock");
+    if (kind === "editable" || kind === "directory") lock.local.push(name);
+    if (kind === "registry") lock.packages.push({ type: "pypi", name, version });
+    if (kind === "url") {
+      lock.urls.push(place);
+      lock.hasUrlSources = true;
+    }
+    const wheels = listAt(entry, "wheels").flatMap((wheel) => textAt(wheel, "url") ?? []);
+    lock.files.set(kind === "url" ? name : `${name}==${version}`, {
+      wheels,
+      source: kind === "url" ? place : textAt(entry, "sdist", "url"),
+    });
+  }
+  return lock;
+}

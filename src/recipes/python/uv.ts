@@ -1,0 +1,159 @@
+import fs from "node:fs";
+import path from "node:path";
+import { shellWords, words } from "../../config/values.js";
+import { errorCode, ReleaseError } from "../../errors.js";
+import { findCommand } from "../../paths.js";
+import { runProcess } from "../../processes.js";
+import type { Part, Recipe, RunOptions } from "../recipe.js";
+import { deployVirtualenv } from "./deploy.js";
+import { withGitVersion } from "./git-version.js";
+import { otherPlatforms } from "./platforms.js";
+import { at, hasFile, readPyproject, readToml, textAt } from "./project-files.js";
+import {
+  compilerEnvironment,
+  prepareProject,
+  PROJECT_OPTIONS,
+  runBuild,
+  runInVirtualenv,
+} from "./project-part.js";
+import { forDevelopment } from "./run-time.js";
+import { TEST_NAMES, testCommand, wantsTests } from "./test-command.js";
+import { installTool, requirementFor, toolsOf } from "./tool.js";
+import { WITHOUT_USER_INDEXES } from "./uv-client.js";
+import { readUvLock } from "./uv-lock.js";
+import { fetchLockedForPlatforms } from "./uv-platforms.js";
+import { Virtualenv } from "./virtualenv.js";
+
+export const uv: Recipe = {
+  options: {
+    ...PROJECT_OPTIONS,
+    "uv-version": "The version or range of uv to ship.",
+    locked: "Whether a lock file that is out of date is an error.",
+  },
+  prepare: prepareProject,
+  async install(part) {
+    if (!hasFile(part.path("directory", "."), "pyproject.toml"))
+      throw part.invalid("directory", "holds no pyproject.toml", "Name the folder that does.");
+    const lock = readUvLock(part);
+    await installUv(part);
+    const venv = Virtualenv.of(part);
+    await venv.create(part);
+    // uv rebuilds a project only when pyproject.toml has changed.
+    const rebuilt = (lock?.local ?? []).map((name) => `--reinstall-package=${name}`);
+    await sync(part, ["--no-default-groups"], rebuilt);
+    if (lock && !lock.hasUrlSources) await requireCurrentLock(part);
+    const groups = words(part.options.groups ?? "").map((name) => `--group=${name}`);
+    if (groups.length > 0)
+      await forDevelopment(venv, () => sync(part, ["--no-default-groups", ...groups]));
+    await runBuild(part);
+  },
+  async test(part) {
+    if (!wantsTests(part)) return;
+    const venv = Virtualenv.of(part);
+    await forDevelopment(venv, () => sync(part, testSelection(part)));
+    const command = await testCommand(part, (name) =>
+      forDevelopment(venv, async () => void (await runUv(part, ["pip", "install", name]))),
+    );
+    if (command) await runInVirtualenv(part, command);
+  },
+  deploy: deployVirtualenv,
+};
+
+/** Installs uv, and puts it on the `PATH` of every later command. */
+async function installUv(part: Part): Promise<void> {
+  const directory = part.path("directory", ".");
+  const required =
+    textAt(readToml(path.join(directory, "uv.toml")), "required-version") ??
+    textAt(readPyproject(directory), "tool", "uv", "required-version");
+  const version =
+    part.options["uv-version"] || required || (await part.remember("uv", () => usersVersion(part)));
+  const tools = await installTool(part, [requirementFor("uv", version)]);
+  const bin = path.join(part.home, ".local/bin");
+  fs.mkdirSync(bin, { recursive: true });
+  for (const name of ["uv", "uvx"]) {
+    fs.rmSync(path.join(bin, name), { force: true });
+    fs.symlinkSync(path.relative(bin, path.join(tools.bin, name)), path.join(bin, name));
+  }
+}
+
+/** The uv that the user has is likely the one that wrote the lock file. */
+async function usersVersion({ temporary, signal }: Part): Promise<string> {
+  if (!findCommand("uv")) return "";
+  const { stdout } = await runProcess("uv", ["--version"], { cwd: temporary, signal });
+  return /^uv (\d+\.\d+\.\d+)/.exec(stdout)?.[1]?.replace(/^/, "<=") ?? "";
+}
+
+/** Adds what `selection` names. It removes nothing, since the virtualenv may be shared. */
+async function sync(
+  part: Part,
+  selection: readonly string[],
+  more: readonly string[] = [],
+): Promise<void> {
+  const lock = readUvLock(part);
+  const given = shellWords(part.options["install-arguments"] ?? "");
+  const choice = (word: string): boolean =>
+    /^--(package|all-(extras|groups)|(no-)?(extra|group))(=|$)/.test(word);
+  const chosen = [
+    ...(given.some((word) => /^--package\b/.test(word)) ? [] : ["--all-packages"]),
+    ...words(part.options.extras ?? "").map((name) => `--extra=${name}`),
+    ...selection,
+  ];
+  const allowed = words(part.options["allow-wheels"] ?? "").map(
+    (name) => `--no-build-package=${name}`,
+  );
+  const how = [
+    ...(lock ? ["--frozen"] : []),
+    ...(part.flag("editable", false) ? [] : ["--no-editable"]),
+    ...(part.flag("source-only", false) ? ["--no-binary", ...allowed] : []),
+  ];
+  await runUv(part, ["sync", "--inexact", ...how, ...chosen, ...more, ...given], { lock });
+  if (otherPlatforms(part).length === 0) return;
+  const alsoChosen = given.filter(
+    (word, index) => choice(word) || (!word.startsWith("-") && choice(given[index - 1] ?? "")),
+  );
+  const plain = ["--frozen", "--no-hashes", "--no-header", "--no-annotate", "--no-emit-workspace"];
+  const exported = await runUv(part, ["export", ...plain, ...chosen, ...alsoChosen], {
+    capture: true,
+  });
+  await fetchLockedForPlatforms(part, readUvLock(part)!, exported);
+}
+
+function runUv(part: Part, args: readonly string[], options: RunOptions = {}): Promise<string> {
+  const cwd = part.path("directory", ".");
+  const venv = Virtualenv.of(part);
+  return withGitVersion(part, cwd, (version) => {
+    const place = { UV_PROJECT_ENVIRONMENT: venv.folder, UV_PYTHON: venv.python };
+    const env = { ...compilerEnvironment(part), ...version, ...place, ...options.env };
+    return part.run("uv", args, { ...options, cwd, env, path: [toolsOf(part).bin] });
+  });
+}
+
+/** `--frozen` takes the lock file on trust. uv also calls it stale if only the user's index differs. */
+async function requireCurrentLock(part: Part): Promise<void> {
+  if (part.release.mode === "install" || !part.flag("locked", true)) return;
+  let output: string | undefined;
+  for (const env of [{}, WITHOUT_USER_INDEXES]) {
+    try {
+      await runUv(part, ["lock", "--locked", "--offline"], { env, capture: true });
+      return;
+    } catch (error) {
+      if (errorCode(error) !== "COMMAND_FAILED") throw error;
+      output = (error as ReleaseError).output;
+    }
+  }
+  const stale = new ReleaseError(
+    "LOCK_STALE",
+    "uv.lock does not match pyproject.toml, or was made with other settings.",
+    `Run \`uv lock\` and commit the file. To install it as it is, pass ${part.name}:locked=false.`,
+  );
+  throw Object.assign(stale, { output });
+}
+
+/** The tests' own group or else, as `uv run` would, the default groups. */
+function testSelection(part: Part): string[] {
+  const pyproject = readPyproject(part.path("directory", "."));
+  const group = TEST_NAMES.find((name) => at(pyproject, "dependency-groups", name));
+  if (group && group !== "dev") return ["--no-default-groups", `--group=${group}`];
+  const extra = TEST_NAMES.find((name) => at(pyproject, "project", "optional-dependencies", name));
+  return extra ? [`--extra=${extra}`] : [];
+}
