@@ -43,7 +43,8 @@ async function prune(
   const read = new Set(pages.map(({ url }) => url.href));
   return pages.map(({ url, contentType, read: body }) => {
     // With the file itself at hand, a resolver is not told of its metadata.
-    if (isMetadata(url)) return shipped.urls.has(url.href.replace(/\.metadata(?=\?|$)/, "")) ? null : body();
+    if (isMetadata(url))
+      return shipped.urls.has(url.href.replace(/\.metadata(?=\?|$)/, "")) ? null : body();
     const files = parseSimplePage(body(), contentType, url);
     const name = normalizeName(url.pathname.split("/").findLast(Boolean) ?? "");
     return files && renderSimplePage(name, keep(files, shipped.urls, read), contentType);

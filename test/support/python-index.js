@@ -62,12 +62,19 @@ export async function startPythonIndex({ tls = true, login, json = true, metadat
 }
 
 function jsonPage(name, files) {
-  return JSON.stringify({ meta: { "api-version": "1.0", "_last-serial": files.length }, name, files });
+  return JSON.stringify({
+    meta: { "api-version": "1.0", "_last-serial": files.length },
+    name,
+    files,
+  });
 }
 
 function htmlPage(files) {
   const links = files.map((file) => {
-    const marks = [file["core-metadata"] && ' data-core-metadata="true"', file.yanked && " data-yanked"];
+    const marks = [
+      file["core-metadata"] && ' data-core-metadata="true"',
+      file.yanked && " data-yanked",
+    ];
     return `<a href="${file.url}#sha256=${file.hashes.sha256}"${marks.filter(Boolean).join("")}>${file.filename}</a>`;
   });
   return `<!DOCTYPE html><html><body>${links.join("\n")}<!--SERIAL ${files.length}--></body></html>`;
@@ -78,7 +85,11 @@ export function digestOf({ content }) {
 }
 
 /** A wheel. By default it holds one module, whose `VERSION` is `version`. */
-export function wheel(name, version, { requires = [], tag = "py3-none-any", files, fields = "" } = {}) {
+export function wheel(
+  name,
+  version,
+  { requires = [], tag = "py3-none-any", files, fields = "" } = {},
+) {
   const module = name.replaceAll("-", "_");
   const info = `${module}-${version}.dist-info`;
   const needs = requires.map((text) => `Requires-Dist: ${text}\n`).join("");
@@ -103,12 +114,19 @@ export function sdist(name, version, options) {
   const members = Object.entries(files).map(([file, text]) => [`${top}/${file}`, text]);
   const cwd = folder(Object.fromEntries(members));
   const settings = { cwd, gzip: true, portable: true, sync: true, mtime: new Date(1e12) };
-  const content = create(settings, members.map(([file]) => file)).read();
+  const content = create(
+    settings,
+    members.map(([file]) => file),
+  ).read();
   return { filename: `${top}.tar.gz`, content };
 }
 
 /** The files of a project that `backend()` builds. `more` is added to its pyproject.toml. */
-export function project(name, version, { requires = [], build = [], command, code, more = "" } = {}) {
+export function project(
+  name,
+  version,
+  { requires = [], build = [], command, code, more = "" } = {},
+) {
   const module = name.replaceAll("-", "_");
   return {
     "pyproject.toml": `[build-system]
@@ -157,9 +175,20 @@ def build_editable(folder, config_settings=None, metadata_directory=None):
 /** Real wheels and what they depend on, fetched by this machine's pip. Only for slow tests. */
 export function realWheels(...requirements) {
   const target = folder();
-  const args = ["-m", "pip", "download", "-q", "--only-binary=:all:", "-d", target, ...requirements];
+  const args = [
+    "-m",
+    "pip",
+    "download",
+    "-q",
+    "--only-binary=:all:",
+    "-d",
+    target,
+    ...requirements,
+  ];
   execFileSync("python3", args, { stdio: "pipe" });
-  return fs.readdirSync(target).map((filename) => ({ filename, content: fs.readFileSync(path.join(target, filename)) }));
+  return fs
+    .readdirSync(target)
+    .map((filename) => ({ filename, content: fs.readFileSync(path.join(target, filename)) }));
 }
 
 /** The tag of this machine's Python, such as `cp311`. */
@@ -171,12 +200,20 @@ export function pythonTag() {
 /** A zip archive with nothing compressed, made at once and always alike. */
 function zip(members) {
   const numbers = (...pairs) =>
-    Buffer.concat(pairs.map(([size, value]) => Buffer.from(new Uint32Array([value]).buffer, 0, size)));
+    Buffer.concat(
+      pairs.map(([size, value]) => Buffer.from(new Uint32Array([value]).buffer, 0, size)),
+    );
   const [bodies, directory] = [[], []];
   let offset = 0;
   for (const [file, text] of Object.entries(members)) {
     const [name, data] = [Buffer.from(file), Buffer.from(text)];
-    const sizes = [[4, crc32(data)], [4, data.length], [4, data.length], [2, name.length], [2, 0]];
+    const sizes = [
+      [4, crc32(data)],
+      [4, data.length],
+      [4, data.length],
+      [2, name.length],
+      [2, 0],
+    ];
     const common = numbers([2, 20], [4, 0], [2, 0], [2, 0x5021], ...sizes);
     const place = numbers([2, 0], [4, 0], [4, 0o100644 << 16], [4, offset]);
     bodies.push(Buffer.concat([numbers([4, 0x04034b50]), common, name, data]));

@@ -27,10 +27,16 @@ export const buildout: Recipe = {
   options: OPTIONS,
   async prepare(part) {
     // Where the arguments are all for zc.buildout, none has reached this part's options.
-    for (const { section, option, operator, value } of part.release.arguments.map(parseAssignment)) {
+    for (const { section, option, operator, value } of part.release.arguments.map(
+      parseAssignment,
+    )) {
       if (section !== part.name || part.options[option] === value) continue;
       if (![...Object.keys(OPTIONS), "environment"].includes(option))
-        throw part.invalid(option, "is no option of this recipe", `Its options are: ${Object.keys(OPTIONS).join(", ")}.`);
+        throw part.invalid(
+          option,
+          "is no option of this recipe",
+          `Its options are: ${Object.keys(OPTIONS).join(", ")}.`,
+        );
       if (operator === "=") part.options[option] = value;
     }
     if (!hasFile(configOf(part), ""))
@@ -94,7 +100,8 @@ function configOf(part: Part): string {
 function assignments(part: Part): string[] {
   return part.release.arguments.filter((argument) => {
     const { section, option, value } = parseAssignment(argument);
-    if (section === "release" && !argument.startsWith("release:")) return part.lookup(section, option) !== value;
+    if (section === "release" && !argument.startsWith("release:"))
+      return part.lookup(section, option) !== value;
     return !["release", "mirrors", "package", part.name].includes(section);
   });
 }

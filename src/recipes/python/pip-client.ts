@@ -18,8 +18,14 @@ async function probe(root: string): Promise<UserSettings> {
   const settings = readPipSettings();
   const list = new IndexList();
   // pip installs uv, also for someone who has set up only uv.
-  const forUv = [...indexesInEnvironment(), ...indexesInProject(root), ...indexesInUserFiles().indexes];
-  const index = settings["index-url"] ?? forUv.find(({ kind }) => kind === "default")?.url;
+  const forUv = [
+    ...indexesInEnvironment(),
+    ...indexesInProject(root),
+    ...indexesInUserFiles().indexes,
+  ];
+  const index =
+    settings["index-url"] ??
+    forUv.find(({ kind, url }) => kind === "default" && isRemote(url))?.url;
   list.add("index-url", words(index ?? ""));
   for (const name of ["extra-index-url", "find-links"]) list.add(name, words(settings[name] ?? ""));
   list.add(

@@ -15,6 +15,8 @@ import { hasFile, readText } from "./project-files.js";
 const PATH_OPTION =
   /^\s*(-[rcfie]|--(?:requirement|constraint|find-links|(?:extra-)?index-url|editable))[\s=]*(["']?)(.+?)\2(?:\s+-.*)?$/;
 const SOURCE_OPTION = /^(-[fi]|--(find-links|(extra-)?index-url|no-index|trusted-host))/;
+/** What pip trips over: a stray byte in a comment, a tab before an option, a space after `\`. */
+const MISREAD = /\uFFFD|\t|\u00A0|\\ +$/m;
 const INCLUDE = /^(-[rc]|--requirement|--constraint)$/;
 
 interface Line {
@@ -48,7 +50,7 @@ export function readRequirements(part: Part, given: readonly string[]): Requirem
       );
     const text = readText(file, name);
     clean &&=
-      !text.includes("\uFFFD") && text === fs.readFileSync(file, "utf8").replaceAll("\r\n", "\n");
+      !MISREAD.test(text) && text === fs.readFileSync(file, "utf8").replaceAll("\r\n", "\n");
     const lines = logicalLines(text).map((line) =>
       parseLine(line, file, part.path("directory", ".")),
     );
@@ -96,7 +98,8 @@ export function localRequirement(requirement: string): string | undefined {
 
 function logicalLines(text: string): string[] {
   return text
-    .replace(/^\s*#.*/gm, "")
+    .replace(/[\t\u00A0]/g, " ")
+    .replace(/^ *#.*/gm, "")
     .replace(/\\[ \t]*\n/g, "")
     .split("\n")
     .map((line) => line.replace(/(^|\s)#.*/, "").trim())

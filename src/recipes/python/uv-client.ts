@@ -7,7 +7,7 @@ import { indexesFor, IndexList, isRemote, withoutEmpty } from "./index-list.js";
 import { readPipSettings } from "./pip-settings.js";
 import {
   indexesInEnvironment,
-  indexesInProject,
+  indexesUnder,
   indexesInUserFiles,
   type UvIndex,
 } from "./uv-settings.js";
@@ -40,7 +40,7 @@ async function probe(root: string): Promise<UserSettings> {
   if (!chosen) list.add("default", [readPipSettings()["index-url"] ?? ""]);
   if (noIndex || (chosen && !isRemote(chosen.url))) list.indexes["no-index"] = "true";
   if (process.env.UV_INDEX_STRATEGY) list.indexes.strategy = process.env.UV_INDEX_STRATEGY;
-  list.credentials.push(...[...all, ...indexesInProject(root)].flatMap(credentialOf));
+  list.credentials.push(...[...all, ...indexesUnder(root)].flatMap(credentialOf));
   return list;
 }
 
@@ -85,7 +85,7 @@ function configure({ indexes, folder, root }: ClientContext): Record<string, str
   const forced = (kind: string): string[] =>
     indexesFor(indexes, `env-${kind}`).map(({ url, label }) => (label ? `${label}=${url}` : url));
   // The gateway puts the real login in place of this one.
-  const logins = indexesInProject(root).flatMap(({ name, needsLogin }) =>
+  const logins = indexesUnder(root).flatMap(({ name, needsLogin }) =>
     name && needsLogin ? loginVariables(name) : [],
   );
   return withoutEmpty({

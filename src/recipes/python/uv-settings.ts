@@ -48,11 +48,15 @@ export function indexesInEnvironment(): UvIndex[] {
 }
 
 /** The indexes that a project at `root`, or in a folder right under it, names. */
-export function indexesInProject(root: string): UvIndex[] {
-  return [".", ...fs.readdirSync(root)].flatMap((folder) => [
-    ...indexesIn(at(readLoosely(path.join(root, folder, "pyproject.toml")), "tool", "uv")),
-    ...indexesIn(readLoosely(path.join(root, folder, "uv.toml"))),
-  ]);
+export function indexesUnder(root: string): UvIndex[] {
+  return [".", ...fs.readdirSync(root)].flatMap((name) => indexesInProject(path.join(root, name)));
+}
+
+export function indexesInProject(directory: string): UvIndex[] {
+  return [
+    ...indexesIn(readLoosely(path.join(directory, "uv.toml"))),
+    ...indexesIn(at(readLoosely(path.join(directory, "pyproject.toml")), "tool", "uv")),
+  ];
 }
 
 function indexesIn(settings: unknown): UvIndex[] {

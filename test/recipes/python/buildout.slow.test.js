@@ -1,6 +1,19 @@
 import path from "node:path";
 import { beforeAll, expect } from "vitest";
-import { cli, distributed, failed, install, offline, releaseAndInstall, ROOT, run, sample, succeeded, unpacked, userEnvironment } from "../../support/cli.js";
+import {
+  cli,
+  distributed,
+  failed,
+  install,
+  offline,
+  releaseAndInstall,
+  ROOT,
+  run,
+  sample,
+  succeeded,
+  unpacked,
+  userEnvironment,
+} from "../../support/cli.js";
 import { exists, folder, read } from "../../support/files.js";
 import { gitRoute, startOrigin } from "../../support/origin.js";
 import { realWheels, startPythonIndex, wheel } from "../../support/python-index.js";
@@ -17,7 +30,10 @@ beforeAll(async () => {
 });
 
 function oldCommand(args) {
-  return run(process.execPath, [COMMAND, ...args], { cwd: folder(), env: userEnvironment({ home: index.home }) });
+  return run(process.execPath, [COMMAND, ...args], {
+    cwd: folder(),
+    env: userEnvironment({ home: index.home }),
+  });
 }
 
 const RECIPE = `
@@ -39,7 +55,8 @@ test("buildout-source-release runs a buildout unchanged, and bin/buildout works 
     wheel("note-recipe", version, {
       files: {
         "note_recipe.py": `VERSION = "${version}"${RECIPE}`,
-        [`note_recipe-${version}.dist-info/entry_points.txt`]: "[zc.buildout]\ndefault = note_recipe:Recipe\n",
+        [`note_recipe-${version}.dist-info/entry_points.txt`]:
+          "[zc.buildout]\ndefault = note_recipe:Recipe\n",
       },
     }),
   );
@@ -61,13 +78,23 @@ recipe = note-recipe
 url = ${origin.url}/greeting
 word = unset
 `;
-  origin.routes["/shop.git/*"] = gitRoute(repository({ "production.cfg": config, "setup.py": 'setup(name="other", version="9")' }));
-  const args = [`${origin.url}/shop.git`, "production.cfg", "note:word=dear friend", "--no-verify", "--json"];
+  origin.routes["/shop.git/*"] = gitRoute(
+    repository({ "production.cfg": config, "setup.py": 'setup(name="other", version="9")' }),
+  );
+  const args = [
+    `${origin.url}/shop.git`,
+    "production.cfg",
+    "note:word=dear friend",
+    "--no-verify",
+    "--json",
+  ];
   const made = JSON.parse(succeeded(await oldCommand(args)).stdout);
   expect(path.basename(made.archive)).toBe("shop.tgz");
   const root = unpacked(made);
   const names = distributed(root).map((name) => name.split("-")[0]);
-  expect(names).toEqual(expect.arrayContaining(["zc_buildout", "setuptools", "pip", "greeting", "versions.cfg"]));
+  expect(names).toEqual(
+    expect.arrayContaining(["zc_buildout", "setuptools", "pip", "greeting", "versions.cfg"]),
+  );
   expect(exists(sharedCache, "dist")).toBe(false);
 
   succeeded(await install(root, ["bootstrap"]));
@@ -80,8 +107,13 @@ word = unset
 
 test("an eggs-directory outside the project is refused before it is made", async () => {
   const eggs = path.join(folder(), "eggs");
-  const source = folder({ "buildout.cfg": "[buildout]\nextends = base.cfg\nparts =\n", "base.cfg": `[buildout]\neggs-directory = \${paths:eggs}\n[paths]\neggs = ${eggs}\n` });
-  expect(failed(await cli([source], { home: index.home }), "OUTSIDE_PROJECT")).toContain("eggs-directory");
+  const source = folder({
+    "buildout.cfg": "[buildout]\nextends = base.cfg\nparts =\n",
+    "base.cfg": `[buildout]\neggs-directory = \${paths:eggs}\n[paths]\neggs = ${eggs}\n`,
+  });
+  expect(failed(await cli([source], { home: index.home }), "OUTSIDE_PROJECT")).toContain(
+    "eggs-directory",
+  );
   expect(exists(eggs)).toBe(false);
 });
 

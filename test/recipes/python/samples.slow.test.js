@@ -11,8 +11,14 @@ const real = { real: true };
 test("the pip sample is released with no configuration, and runs offline", async () => {
   const { root, name } = await releaseAndInstall(sample("pip-app"), [], real);
   expect(name).toBe("pip-app-1.0.0");
-  expect(distributed(root).map((file) => file.split("-")[0])).toEqual(["click", "humanize", "setuptools"]);
-  expect(await output(path.join(root, ".venv/bin/pip-app"), ["2000"])).toBe("2000 bytes are 2.0 kB");
+  expect(distributed(root).map((file) => file.split("-")[0])).toEqual([
+    "click",
+    "humanize",
+    "setuptools",
+  ]);
+  expect(await output(path.join(root, ".venv/bin/pip-app"), ["2000"])).toBe(
+    "2000 bytes are 2.0 kB",
+  );
 });
 
 test("a Python back end serves the front end that npm built before it", async () => {
@@ -49,11 +55,13 @@ raw-options = { root = "..", version_scheme = "post-release", local_scheme = "no
 `,
   });
   git(source, "tag", "v1.4.0");
-  const head = commit(write(source, { "NEWS": "later" }));
+  const head = commit(write(source, { NEWS: "later" }));
   const { root, name } = await releaseAndInstall(source, [], real);
   const version = `1.4.1.dev1+g${head.slice(0, 9)}`;
   expect(name).toBe(`tagged-${version}`);
   expect(installed(root)).toEqual(["plugin-1.4.0.post1", `tagged-${version}`]);
-  expect(await python(root, "import pkgutil; print(pkgutil.get_data('tagged', 'words.txt'))")).toBe("b'tracked'");
+  expect(await python(root, "import pkgutil; print(pkgutil.get_data('tagged', 'words.txt'))")).toBe(
+    "b'tracked'",
+  );
   expect(exists(root, ".git_archival.txt")).toBe(false);
 });

@@ -1,10 +1,31 @@
 import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, expect } from "vitest";
-import { cli, distributed, failed, install, manifestOf, release, releaseAndInstall, run, sample, succeeded, unpacked, userEnvironment } from "../../support/cli.js";
+import {
+  cli,
+  distributed,
+  failed,
+  install,
+  manifestOf,
+  release,
+  releaseAndInstall,
+  run,
+  sample,
+  succeeded,
+  unpacked,
+  userEnvironment,
+} from "../../support/cli.js";
 import { exists, folder, read, write } from "../../support/files.js";
-import { gitRoute, testCertificate } from "../../support/origin.js";
-import { backend, project, pythonTag, realWheels, sdist, startPythonIndex, wheel } from "../../support/python-index.js";
+import { gitRoute } from "../../support/origin.js";
+import {
+  backend,
+  project,
+  pythonTag,
+  realWheels,
+  sdist,
+  startPythonIndex,
+  wheel,
+} from "../../support/python-index.js";
 import { repository, testWith } from "../../support/tools.js";
 import { filesHolding, installed, output } from "./support.js";
 
@@ -18,16 +39,23 @@ beforeAll(async () => {
   uv = path.join(place, "uv");
 });
 
+/** uv refuses the test certificate, so an index that it locks against speaks plain HTTP. */
 async function lock(cwd, { env, ...options }) {
-  const variables = { UV_PYTHON_DOWNLOADS: "never", SSL_CERT_FILE: testCertificate().file, ...env };
+  const variables = { UV_PYTHON_DOWNLOADS: "never", ...env };
   succeeded(await run(uv, ["lock"], { cwd, env: userEnvironment({ ...options, env: variables }) }));
 }
 
 const isOwn = (name) => !name.startsWith("uv-");
 
 test("a workspace is installed from its lock file, tested, and placed without its tools", async () => {
-  const index = await startPythonIndex({ login: "ada:correct-horse" });
-  index.publish(uvWheel, backend(), sdist("alpha", "1.0", { build: ["helper"] }), wheel("helper", "1.0"), wheel("checker", "1.0"));
+  const index = await startPythonIndex({ tls: false, login: "ada:correct-horse" });
+  index.publish(
+    uvWheel,
+    backend(),
+    sdist("alpha", "1.0", { build: ["helper"] }),
+    wheel("helper", "1.0"),
+    wheel("checker", "1.0"),
+  );
   const server = await startPythonIndex();
   server.routes["/remote.git/*"] = gitRoute(repository(project("remote", "3.0")));
   const more = `[dependency-groups]
@@ -42,8 +70,11 @@ name = "my-corp"
 url = "${index.indexUrl}"
 default = true
 authenticate = "always"`;
-  const code = "import alpha, lib, remote\ndef main():\n    print(alpha.VERSION, lib.VERSION, remote.VERSION)\n";
-  const source = folder(project("shop", "1.0", { requires: ["alpha", "lib", "remote"], command: "shop", code, more }));
+  const code =
+    "import alpha, lib, remote\ndef main():\n    print(alpha.VERSION, lib.VERSION, remote.VERSION)\n";
+  const source = folder(
+    project("shop", "1.0", { requires: ["alpha", "lib", "remote"], command: "shop", code, more }),
+  );
   write(path.join(source, "lib"), project("lib", "2.0"));
   const env = { UV_INDEX_MY_CORP_USERNAME: "ada", UV_INDEX_MY_CORP_PASSWORD: "correct-horse" };
   await lock(source, { env });
@@ -56,38 +87,72 @@ authenticate = "always"`;
   expect(distributed(root)).toContain(uvWheel.filename);
   expect(filesHolding(root, "correct-horse")).toEqual([]);
   const { downloads, repositories } = manifestOf(root);
-  const vouched = downloads.filter(({ vouchedBy }) => vouchedBy === "uv.lock").map((entry) => entry.package.name);
+  const vouched = downloads
+    .filter(({ vouchedBy }) => vouchedBy === "uv.lock")
+    .map((entry) => entry.package.name);
   expect(vouched.sort()).toEqual(["alpha", "checker"]);
   expect(repositories).toMatchObject([{ vouchedBy: "uv.lock" }]);
 
-  succeeded(await install(root, ["test"], { env: { UV_NO_BUILD: "1" }, home: { ".config/uv/uv.toml": "offline = true" } }));
+  succeeded(
+    await install(root, ["test"], {
+      env: { UV_NO_BUILD: "1" },
+      home: { ".config/uv/uv.toml": "offline = true" },
+    }),
+  );
   expect(exists(root, "ran")).toBe(true);
   const prefix = folder();
   succeeded(await install(root, ["--prefix", prefix]));
   fs.rmSync(root, { recursive: true });
   expect(await output(path.join(prefix, "bin/shop"))).toBe("1.0 2.0 3.0");
-  expect(installed(path.join(prefix, "lib/shop"))).toEqual(["alpha-1.0", "lib-2.0", "remote-3.0", "shop-1.0"]);
+  expect(installed(path.join(prefix, "lib/shop"))).toEqual([
+    "alpha-1.0",
+    "lib-2.0",
+    "remote-3.0",
+    "shop-1.0",
+  ]);
 });
 
 test("the user's uv.toml is used, other platforms' locked wheels ship, and a stale lock is refused", async () => {
-  const index = await startPythonIndex();
+  const index = await startPythonIndex({ tls: false });
   const cp = pythonTag();
   const here = `manylinux2014_${process.arch === "x64" ? "x86_64" : "aarch64"}`;
   const requires = ["colours; sys_platform == 'win32'", "apples; sys_platform == 'darwin'"];
-  const tags = [here, "win_amd64", "macosx_11_0_arm64"].map((platform) => `${cp}-${cp}-${platform}`);
-  const fast = [...tags, "cp399-cp399-win_amd64"].map((tag) => wheel("fast", "1.0", { tag, requires }));
+  const tags = [here, "win_amd64", "macosx_11_0_arm64"].map(
+    (platform) => `${cp}-${cp}-${platform}`,
+  );
+  const fast = [...tags, "cp399-cp399-win_amd64"].map((tag) =>
+    wheel("fast", "1.0", { tag, requires }),
+  );
   const version = uvWheel.filename.split("-")[1];
   const foreignUv = wheel("uv", version, { tag: "py3-none-win_amd64" });
-  index.publish(uvWheel, foreignUv, ...fast, wheel("colours", "1.0"), wheel("apples", "1.0"), wheel("uv", "99.0"));
+  index.publish(
+    uvWheel,
+    foreignUv,
+    ...fast,
+    wheel("colours", "1.0"),
+    wheel("apples", "1.0"),
+    wheel("uv", "99.0"),
+  );
   const home = { ".config/uv/uv.toml": `[[index]]\nurl = "${index.indexUrl}"\ndefault = true\n` };
-  const source = folder({ "pyproject.toml": '[project]\nname = "app"\nversion = "1"\nrequires-python = ">=3.8"\ndependencies = ["fast"]\n' });
+  const source = folder({
+    "pyproject.toml":
+      '[project]\nname = "app"\nversion = "1"\nrequires-python = ">=3.8"\ndependencies = ["fast"]\n',
+  });
   await lock(source, { home });
   const options = { home, env: { PATH: `${path.dirname(uv)}:${process.env.PATH}` } };
 
   const root = unpacked(await release(source, ["--no-verify", "--platform", "win32-x64"], options));
-  expect(distributed(root)).toEqual(["colours-1.0-py3-none-any.whl", fast[0].filename, fast[1].filename, uvWheel.filename, foreignUv.filename]);
+  expect(distributed(root)).toEqual([
+    "colours-1.0-py3-none-any.whl",
+    fast[0].filename,
+    fast[1].filename,
+    uvWheel.filename,
+    foreignUv.filename,
+  ]);
 
-  write(source, { "pyproject.toml": read(source, "pyproject.toml").replace('"fast"', '"fast", "apples"') });
+  write(source, {
+    "pyproject.toml": read(source, "pyproject.toml").replace('"fast"', '"fast", "apples"'),
+  });
   expect(failed(await cli([source], options), "LOCK_STALE")).toContain("uv:locked=false");
 });
 
@@ -98,12 +163,18 @@ test("source-only holds for uv, also with no lock file", async () => {
   const args = ["uv:source-only=true", "uv:allow-wheels=tiny-backend"];
   const { root } = await releaseAndInstall(folder({ "pyproject.toml": pyproject }), args);
   expect(installed(root)).toEqual(["alpha-1.0"]);
-  expect(distributed(root).filter((name) => isOwn(name) && !name.endsWith(".metadata"))).toEqual(["alpha-1.0.tar.gz", backend().filename]);
+  expect(distributed(root).filter((name) => isOwn(name) && !name.endsWith(".metadata"))).toEqual([
+    "alpha-1.0.tar.gz",
+    backend().filename,
+  ]);
 });
 
 test("the uv sample is released with no configuration, and runs offline", async () => {
   const source = sample("uv-app");
-  await lock(source, { real: true, env: { SSL_CERT_FILE: process.env.SSL_CERT_FILE, UV_NATIVE_TLS: "1" } });
+  await lock(source, {
+    real: true,
+    env: { SSL_CERT_FILE: process.env.SSL_CERT_FILE, UV_NATIVE_TLS: "1" },
+  });
   const { root, name } = await releaseAndInstall(source, [], { real: true });
   expect(name).toBe("uv-app-1.0.0");
   expect(await output(path.join(root, ".venv/bin/uv-app"), ["a: [1]"])).toBe('{"a": [1]}');

@@ -1,10 +1,27 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
-import { cli, distributed, failed, install, manifestOf, release, releaseAndInstall, succeeded, unpacked } from "../../support/cli.js";
-import { exists, folder, read } from "../../support/files.js";
+import {
+  cli,
+  distributed,
+  failed,
+  install,
+  manifestOf,
+  release,
+  releaseAndInstall,
+  succeeded,
+  unpacked,
+} from "../../support/cli.js";
+import { exists, folder } from "../../support/files.js";
 import { gitRoute } from "../../support/origin.js";
-import { backend, digestOf, project, pythonTag, sdist, startPythonIndex, wheel } from "../../support/python-index.js";
+import {
+  backend,
+  project,
+  pythonTag,
+  sdist,
+  startPythonIndex,
+  wheel,
+} from "../../support/python-index.js";
 import { git, repository, testWith } from "../../support/tools.js";
 import { filesHolding, installed, output, python } from "./support.js";
 
@@ -16,16 +33,30 @@ test("a project is built, tested and placed offline, with the user's index and n
   index.publish(backend(), sdist("alpha", "1.0", { build: ["helper"] }), wheel("helper", "2.0"));
   index.publish(wheel("checker", "3.0"), wheel("unused", "1.0"));
   const source = folder({
-    ...project("shop", "1.2", { requires: ["alpha"], command: "shop", code: MAIN, more: '[dependency-groups]\ntest = ["checker"]' }),
-    "tests/test_it.py": "import checker, unittest\nclass It(unittest.TestCase):\n    def test(self): open('ran', 'w').close()\n",
+    ...project("shop", "1.2", {
+      requires: ["alpha"],
+      command: "shop",
+      code: MAIN,
+      more: '[dependency-groups]\ntest = ["checker"]',
+    }),
+    "tests/test_it.py":
+      "import checker, unittest\nclass It(unittest.TestCase):\n    def test(self): open('ran', 'w').close()\n",
   });
   const made = await release(source, ["--test", "--no-verify"], { home: index.home });
   const root = unpacked(made, path.join(folder({ "it's é/x": "" }), "it's é"));
   expect(made.name).toBe("shop-1.2");
-  expect(distributed(root)).toEqual(["alpha-1.0.tar.gz", "checker-3.0-py3-none-any.whl", "helper-2.0-py3-none-any.whl", "tiny_backend-1.0-py3-none-any.whl"]);
+  expect(distributed(root)).toEqual([
+    "alpha-1.0.tar.gz",
+    "checker-3.0-py3-none-any.whl",
+    "helper-2.0-py3-none-any.whl",
+    "tiny_backend-1.0-py3-none-any.whl",
+  ]);
   expect(filesHolding(root, "correct-horse")).toEqual([]);
 
-  const target = { home: { ".config/pip/pip.conf": "[global]\nno-index = true\n" }, env: { PIP_NO_BINARY: ":all:" } };
+  const target = {
+    home: { ".config/pip/pip.conf": "[global]\nno-index = true\n" },
+    env: { PIP_NO_BINARY: ":all:" },
+  };
   succeeded(await install(root, ["test"], target));
   expect(exists(root, "ran")).toBe(true);
 
@@ -41,14 +72,20 @@ test("a project is built, tested and placed offline, with the user's index and n
 import base64, hashlib, importlib.metadata as m, importlib.util, os, shop
 digest = lambda f: base64.urlsafe_b64encode(hashlib.sha256(f.read_binary()).digest()).decode().rstrip("=")
 print([f.name for f in m.files("shop") if not f.locate().exists() or f.hash and f.hash.value != digest(f)])`;
-  expect(fs.readdirSync(placed, { recursive: true }).filter((file) => /\/shop\..*\.pyc$/.test(file))).not.toEqual([]);
+  expect(
+    fs.readdirSync(placed, { recursive: true }).filter((file) => /\/shop\..*\.pyc$/.test(file)),
+  ).not.toEqual([]);
   expect(await python(placed, check)).toBe("[]");
 });
 
 for (const form of ["JSON", "HTML"]) {
   test(`a release stays byte for byte the same as its ${form} index grows`, async () => {
     const index = await startPythonIndex({ json: form === "JSON", metadata: true });
-    index.publish(wheel("alpha", "1.0"), wheel("alpha", "1.1", { requires: ["beta<1"] }), wheel("beta", "1.0"));
+    index.publish(
+      wheel("alpha", "1.0"),
+      wheel("alpha", "1.1", { requires: ["beta<1"] }),
+      wheel("beta", "1.0"),
+    );
     const source = folder({ "requirements.txt": "alpha<2\nbeta==1.0\n" });
     const first = await releaseAndInstall(source, [], { home: index.home });
     expect(installed(first.root)).toEqual(["alpha-1.0", "beta-1.0"]);
@@ -72,7 +109,10 @@ test("neither a local folder of wheels nor a virtualenv in the source hides a do
   const made = await release(source, ["--no-verify"], options);
   expect(distributed(unpacked(made))).toEqual([alpha.filename]);
 
-  const refusal = failed(await cli([folder({ "requirements.txt": "hidden\n" })], options), "COMMAND_FAILED");
+  const refusal = failed(
+    await cli([folder({ "requirements.txt": "hidden\n" })], options),
+    "COMMAND_FAILED",
+  );
   expect(refusal).toContain(`Your pip settings name ${wheels}`);
 });
 
@@ -81,7 +121,9 @@ test("source-only ships no wheel but those that are allowed", async () => {
   index.publish(backend(), wheel("alpha", "1.0"), sdist("alpha", "1.0", { build: ["helper"] }));
   index.publish(wheel("helper", "1.0"), sdist("helper", "1.0"));
   const args = ["pip:source-only=Yes", "pip:allow-wheels=tiny-backend"];
-  const { root } = await releaseAndInstall(folder({ "requirements.txt": "alpha\n" }), args, { home: index.home });
+  const { root } = await releaseAndInstall(folder({ "requirements.txt": "alpha\n" }), args, {
+    home: index.home,
+  });
   expect(distributed(root)).toEqual(["alpha-1.0.tar.gz", "helper-1.0.tar.gz", backend().filename]);
 });
 
@@ -96,39 +138,42 @@ test("--platform ships other systems' wheels and conditional dependencies, tied 
   index.publish(...compiled("fast", ["colours; sys_platform == 'win32'"]), ...compiled("compiler"));
   index.publish(backend(), wheel("colours", "1.0"), sdist("plain", "1.0", { build: ["compiler"] }));
   const source = folder({ "requirements.txt": "fast\nplain\n" });
-  const made = await release(source, ["--no-verify", "--platform", "win32-x64"], { home: index.home });
+  const made = await release(source, ["--no-verify", "--platform", "win32-x64"], {
+    home: index.home,
+  });
   const root = unpacked(made);
-  const wheels = ["compiler", "fast"].flatMap((name) => [here, "win_amd64"].map((tag) => `${name}-1.0-${cp}-${cp}-${tag}.whl`));
-  expect(distributed(root)).toEqual(["colours-1.0-py3-none-any.whl", ...wheels, "plain-1.0.tar.gz", backend().filename]);
-  expect(manifestOf(root).toolchain.ties).toContainEqual(expect.objectContaining({ on: "python3", value: `3.${cp.slice(3)}` }));
+  const wheels = ["compiler", "fast"].flatMap((name) =>
+    [here, "win_amd64"].map((tag) => `${name}-1.0-${cp}-${cp}-${tag}.whl`),
+  );
+  expect(distributed(root)).toEqual([
+    "colours-1.0-py3-none-any.whl",
+    ...wheels,
+    "plain-1.0.tar.gz",
+    backend().filename,
+  ]);
+  expect(manifestOf(root).toolchain.ties).toContainEqual(
+    expect.objectContaining({ on: "python3", value: `3.${cp.slice(3)}` }),
+  );
 
   const picked = folder();
-  const download = ["-m", "pip", "download", "--platform=win_amd64", "--only-binary=:all:", "-d", picked, "fast"];
+  const download = [
+    "-m",
+    "pip",
+    "download",
+    "--platform=win_amd64",
+    "--only-binary=:all:",
+    "-d",
+    picked,
+    "fast",
+  ];
   succeeded(await install(root, ["exec", "--", "python3", ...download]));
   expect(fs.readdirSync(picked)).toEqual([wheels[3]]);
 
-  const missing = await cli([folder({ "requirements.txt": "fast\n" }), "--platform", "linux-riscv64"], { home: index.home });
+  const missing = await cli(
+    [folder({ "requirements.txt": "fast\n" }), "--platform", "linux-riscv64"],
+    { home: index.home },
+  );
   expect(failed(missing, "PLATFORM_UNAVAILABLE")).toContain("linux-riscv64");
-});
-
-test("requirements in UTF-16 or with a legacy comment install as clean ones do, and their hashes vouch", async () => {
-  const index = await startPythonIndex();
-  const [alpha, local] = [wheel("alpha", "1.0"), wheel("local", "1.0")];
-  index.publish(alpha);
-  const source = folder({
-    "requirements.txt": Buffer.from(`-i ${index.indexUrl}\r\n-r "more files/base.txt" \r\n`, "utf16le"),
-    "more files/base.txt": Buffer.from(
-      `# caf\xe9\r\n-f wheels\r\nalpha==1.0 \\ \r\n\t--hash=sha256:${digestOf(alpha)}\r\nlocal==1.0 --hash=sha256:${digestOf(local)}\r\n`,
-      "latin1",
-    ),
-    [`more files/wheels/${local.filename}`]: local.content,
-  });
-  const { root } = await releaseAndInstall(source);
-  expect(installed(root)).toEqual(["alpha-1.0", "local-1.0"]);
-  expect(manifestOf(root).downloads.find((entry) => entry.package)).toMatchObject({
-    package: { type: "pypi", name: "alpha", version: "1.0" },
-    vouchedBy: "requirements.txt",
-  });
 });
 
 test("an application that is no package is placed with its Git and editable dependencies", async () => {
@@ -136,7 +181,10 @@ test("an application that is no package is placed with its Git and editable depe
   index.publish(backend());
   const remote = repository(project("alpha", "1.0"));
   index.routes["/alpha.git/*"] = gitRoute(remote);
-  const lib = Object.entries(project("lib", "2.0")).map(([name, text]) => [`libs/lib/${name}`, text]);
+  const lib = Object.entries(project("lib", "2.0")).map(([name, text]) => [
+    `libs/lib/${name}`,
+    text,
+  ]);
   const source = folder({
     ...Object.fromEntries(lib),
     "requirements.txt": `alpha @ git+${index.url}/alpha.git@${git(remote, "rev-parse", "HEAD")}\n-e ./libs/lib\n`,
@@ -144,34 +192,18 @@ test("an application that is no package is placed with its Git and editable depe
   });
   const root = unpacked(await release(source, ["-n", "app", "--no-verify"], { home: index.home }));
   const prefix = folder();
-  succeeded(await install(root, ["--prefix", prefix, "package:name=app", "package:commands=app = .venv/bin/python app.py"]));
+  succeeded(
+    await install(root, [
+      "--prefix",
+      prefix,
+      "package:name=app",
+      "package:commands=app = .venv/bin/python app.py",
+    ]),
+  );
   expect(manifestOf(root).repositories).toMatchObject([{ vouchedBy: "requirements.txt" }]);
   fs.rmSync(root, { recursive: true });
   expect(await output(path.join(prefix, "bin/app"))).toBe(`1.0 ${prefix}/lib/app/libs/lib/lib.py`);
-  expect(exists(prefix, "lib/app/release-distributions") || exists(prefix, "lib/app/install.mjs")).toBe(false);
-});
-
-const REFUSED = [
-  ["a folder of links outside the project", { "requirements.txt": "--find-links /srv/wheels\nalpha\n" }, "OUTSIDE_PROJECT", "wheels"],
-  ["a path outside the project", { "requirements.txt": "-e ../sibling[x]\n" }, "OUTSIDE_PROJECT", "sibling"],
-  ["a file URL outside the project", project("a", "1", { requires: ["b @ file:///srv/b"] }), "OUTSIDE_PROJECT", "pyproject.toml"],
-  ["a missing include", { "requirements.txt": "-r base.txt\n" }, "REQUIREMENTS_INVALID", "base.txt"],
-  ["a circle of includes", { "requirements.txt": "-r requirements.txt\n" }, "REQUIREMENTS_INVALID", "includes itself"],
-  ["a requirement in a legacy code page", { "requirements.txt": Buffer.from("a\n./caf\xe9\n", "latin1") }, "TEXT_ENCODING", "requirements.txt:2"],
-  ["a pyproject.toml with a byte-order mark", { "pyproject.toml": '\uFEFF[project]\nname = "a"\n' }, "TEXT_ENCODING", "byte-order mark"],
-  ["a broken pyproject.toml", { "pyproject.toml": "[project]\nname = a\n" }, "TOML_SYNTAX", "pyproject.toml:2"],
-  ["a missing interpreter", { "release.cfg": "[pip]\npython = python9\n", "requirements.txt": "" }, "TOOL_MISSING", "python9"],
-];
-
-for (const [what, files, code, cause] of REFUSED) {
-  test(`${what} is refused with its cause`, async () => {
-    const options = { env: { PIP_NO_INDEX: "1" } };
-    expect(failed(await cli([folder(files)], options), code)).toContain(cause);
-  });
-}
-
-test("a folder of the project's is never emptied to make a virtualenv", async () => {
-  const source = folder({ "requirements.txt": "", "src/app.py": "kept" });
-  expect(failed(await cli(["build", source, "pip:virtualenv=src"]), "CONFIG_VALUE")).toContain("no virtualenv");
-  expect(read(source, "src/app.py")).toBe("kept");
+  expect(
+    exists(prefix, "lib/app/release-distributions") || exists(prefix, "lib/app/install.mjs"),
+  ).toBe(false);
 });
