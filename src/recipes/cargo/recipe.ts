@@ -10,6 +10,7 @@ import {
   runTests,
 } from "../compiled.js";
 import type { Part, Recipe } from "../recipe.js";
+import { pathFreeCFlags } from "./c-flags.js";
 import { readCargoLock } from "./lock.js";
 import { rustTarget } from "./targets.js";
 
@@ -82,13 +83,19 @@ async function openWorkspace(
   const lock = locked ? readCargoLock(file, part.root) : undefined;
   return (args, capture) => {
     const flags = locked && !args.includes("--locked") ? ["--locked"] : [];
-    return part.run("cargo", [...flags, ...args], { cwd, lock, capture });
+    return part.run("cargo", [...flags, ...args], {
+      cwd,
+      lock,
+      capture,
+      env: pathFreeCFlags(part),
+    });
   };
 }
 
 function buildArguments(part: Part): string[] {
-  const profile = part.options.profile || "release";
-  return ["build", `--profile=${profile}`, ...argumentsIn(part, "arguments")];
+  const given = argumentsIn(part, "arguments");
+  const chosen = given.some((word) => /^(-r|--release|--profile(=.*)?)$/.test(word));
+  return ["build", ...(chosen ? [] : [`--profile=${part.options.profile || "release"}`]), ...given];
 }
 
 async function otherTargets(part: Part): Promise<string[]> {

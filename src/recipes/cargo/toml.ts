@@ -7,7 +7,7 @@ import { ReleaseError } from "../../errors.js";
 export function readToml<T>(file: string, name: string): T | undefined {
   if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) return undefined;
   try {
-    return parse(decodeText(fs.readFileSync(file), name)) as T;
+    return parse(decodeText(fs.readFileSync(file), name), { integersAsBigInt: "asNeeded" }) as T;
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     // The rest of the message quotes the file, which may hold a secret.

@@ -168,6 +168,22 @@ test("a command part may run cargo install, which leaves no lock file", async ()
   expect(read(root, "said")).toBe("alpha@1.0.0\n");
 });
 
+test("C code from a build script gets the part's flags and holds no build path", async () => {
+  const source = folder({
+    "Cargo.toml": cargoToml("hello"),
+    "say.c": `#include <stdio.h>\nvoid say(void) { printf("%s %d", __FILE__, NUMBER); }\n`,
+    "build.rs": `fn main() {
+      let script = "cc $CFLAGS -fPIC -c $CARGO_MANIFEST_DIR/say.c -o $OUT_DIR/say.o";
+      assert!(std::process::Command::new("sh").args(["-c", script]).status().unwrap().success());
+      println!("cargo:rustc-link-arg={}/say.o", std::env::var("OUT_DIR").unwrap());
+    }`,
+    "src/main.rs": `extern "C" { fn say(); }\nfn main() { unsafe { say() } }\n`,
+  });
+  const args = ["cargo:environment=CFLAGS=-DNUMBER=7", "cargo:arguments=--release"];
+  const { root } = await releaseAndInstall(source, args);
+  expect(await output(root, "target/release/hello")).toBe("./say.c 7");
+});
+
 test("a dependency at an absolute path is refused", async () => {
   const outside = folder(libraryFiles("outside", "1.0.0"));
   const source = folder(program(`outside.path = "${outside}"`, "outside::ID"));
