@@ -24,7 +24,7 @@ function importsPointDown(files, above, prefix) {
 }
 
 export default [
-  { ignores: ["dist", "releases"] },
+  { ignores: ["dist", "releases", "bench/.cache"] },
   js.configs.recommended,
   ...typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

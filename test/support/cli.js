@@ -1,32 +1,16 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { expect } from "vitest";
+import { expect, TestRunner } from "vitest";
 import { folder, read } from "./files.js";
 import { testCertificate } from "./origin.js";
+import { run } from "./process.js";
+
+export { run, start } from "./process.js";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const CLI = path.join(ROOT, "bin/source-release.js");
-
-/** Starts a program. `done` gives `{ status, stdout, stderr }`. */
-export function start(command, args, { cwd, env, ...rest } = {}) {
-  const child = spawn(command, args, { cwd, env, stdio: ["ignore", "pipe", "pipe"], ...rest });
-  const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"])
-    child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
-  const done = new Promise((resolve, reject) => {
-    child
-      .on("error", reject)
-      .on("close", (code, signal) => resolve({ status: code ?? signal, ...output }));
-  });
-  return { child, output, done };
-}
-
-/** Runs a program without blocking, so that this process's origins keep answering. */
-export function run(command, args, options) {
-  return start(command, args, options).done;
-}
 
 /** Fails the test, showing the output, unless `result` is a success. */
 export function succeeded(result) {
@@ -102,10 +86,15 @@ export function distributed(root) {
   return fs.existsSync(dist) ? fs.readdirSync(dist).sort() : [];
 }
 
+let isolates;
+
 /** Runs a program in an empty network namespace with an empty home. */
 export function offline(command, args, { cwd, env, home, ...rest } = {}) {
   const script = 'PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"';
   const flags = (rest.uid ?? process.getuid()) === 0 ? "-n" : "-rn";
+  isolates ??= spawnSync("unshare", ["-rn", "sh", "-c", script, "sh", "true"]).status === 0;
+  if (!isolates)
+    TestRunner.getCurrentTest()?.context.skip("needs unshare, ip and network namespaces");
   const options = { ...rest, cwd: cwd ?? folder(), env: { ...bareEnvironment(home), ...env } };
   return run("unshare", [flags, "sh", "-c", script, "sh", command, ...args], options);
 }

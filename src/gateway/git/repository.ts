@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { readProcess } from "../../processes.js";
+import { readIfPresent } from "../upstream-settings.js";
 
 /** An environment in which no setting of the user's or the system's changes what Git writes. */
 export const PLAIN_GIT = {
@@ -23,7 +24,8 @@ export function makeRepository(folder: string): string {
     fs.mkdirSync(path.join(folder, name), { recursive: true });
   }
   const head = path.join(folder, "HEAD");
-  if (!fs.existsSync(head)) fs.writeFileSync(head, "ref: refs/heads/main\n");
+  const text = "ref: refs/heads/main\n";
+  if (readIfPresent(head) !== text) fs.writeFileSync(head, text);
   return folder;
 }
 

@@ -1,0 +1,36 @@
+import path from "node:path";
+import {
+  copy,
+  create,
+  folder,
+  installer,
+  must,
+  race,
+  reportRatio,
+  sh,
+  unpacked,
+} from "../support/bench.js";
+import { PROJECT, startRegistry } from "../support/registry.js";
+
+export default async function pnpm() {
+  const registry = await startRegistry();
+  const [source, tools, warm] = [copy(PROJECT), folder(), registry.env()];
+  await must("npm", ["install", "--prefix", tools, "pnpm@10"], { env: warm });
+  warm.PATH = `${path.join(tools, "node_modules/.bin")}:${warm.PATH}`;
+  await sh("pnpm install; rm -r node_modules", { cwd: source, env: warm });
+  const release = await create(source, [], registry.env());
+
+  const ours = async () => installer(await unpacked(release), { env: registry.env() });
+  const offline =
+    (cwd = copy(source)) =>
+    () =>
+      sh("pnpm install --offline --frozen-lockfile; pnpm run build", { cwd, env: warm });
+  // A warm store is unpacked already. This is the same tool starting, as a release does, from tarballs.
+  const fromTarballs =
+    (cwd = copy(source), env = { ...registry.env(), PATH: warm.PATH }) =>
+    () =>
+      sh("pnpm install --frozen-lockfile; pnpm run build", { cwd, env });
+  const [own, warmStore, emptyStore] = await race([ours, offline, fromTarballs]);
+  reportRatio("install.mjs, pnpm", [own, warmStore], 1.25);
+  console.log(`(pnpm itself, from loopback into an empty store: ${emptyStore.toFixed(2)} s)`);
+}

@@ -1,0 +1,20 @@
+import { spawn } from "node:child_process";
+
+/** Starts a program. `done` gives `{ status, stdout, stderr }`. */
+export function start(command, args, { cwd, env, ...rest } = {}) {
+  const child = spawn(command, args, { cwd, env, stdio: ["ignore", "pipe", "pipe"], ...rest });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"])
+    child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+  const done = new Promise((resolve, reject) => {
+    child
+      .on("error", reject)
+      .on("close", (code, signal) => resolve({ status: code ?? signal, ...output }));
+  });
+  return { child, output, done };
+}
+
+/** Runs a program without blocking, so that this process's origins keep answering. */
+export function run(command, args, options) {
+  return start(command, args, options).done;
+}
