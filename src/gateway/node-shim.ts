@@ -44,8 +44,10 @@ function redirectSockets(load: NodeJS.Require, gateway: ShimSettings): void {
     ) as Options | null;
     const host = options?.host || "localhost";
     const port = Number(options?.port);
+    // A connection to the gateway itself gets the password too: Debian's npm drops it from the URL.
     const ownServer =
-      new RegExp(gateway.loopback, "i").test(host) && !gateway.originPorts.includes(port);
+      new RegExp(gateway.loopback, "i").test(host) &&
+      ![gateway.port, ...gateway.originPorts].includes(port);
     if (options?.path || !port || ownServer) return connect.apply(this, given);
 
     // Written straight to the descriptor, so that it goes ahead of TLS and of queued data.

@@ -38,6 +38,8 @@ export async function startProxy(
   const expected = Buffer.from(Buffer.from(`${username}:${password}`).toString("base64"));
   const sockets = new Set<net.Socket>();
   const tunnels = new WeakMap<net.Socket, string>();
+  /** Connections that began by giving the password, in a CONNECT to the gateway itself. */
+  const introduced = new WeakSet<net.Socket>();
   const server = http.createServer({
     requestTimeout: 0,
     keepAliveTimeout: 0,
@@ -51,6 +53,7 @@ export async function startProxy(
   }
 
   function admitted(request: http.IncomingMessage): boolean {
+    if (introduced.has(request.socket)) return true;
     const given = Buffer.from(request.headers["proxy-authorization"]?.split(" ")[1] ?? "");
     return given.length === expected.length && timingSafeEqual(given, expected);
   }
@@ -114,7 +117,12 @@ export async function startProxy(
     const accept = (): void => {
       if (!request.headers[NO_REPLY]) socket.write("HTTP/1.1 200 OK\r\n\r\n");
     };
-    if (handlers.isOwnServer(target)) {
+    if (LOOPBACK.test(target.hostname) && portOf(target) === socket.localPort) {
+      accept();
+      introduced.add(socket);
+      server.emit("connection", socket);
+      socket.resume();
+    } else if (handlers.isOwnServer(target)) {
       const upstream = dial(target).once("error", () => socket.destroy());
       upstream.once("connect", () => (accept(), join(socket, upstream)));
     } else {

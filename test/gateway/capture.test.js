@@ -161,3 +161,11 @@ testWith("curl")("inherited proxy variables are replaced, in both cases of lette
     expect.stringMatching(/^http:\/\/gateway:/),
   ]);
 });
+
+test("a Node client that drops the proxy's password, as Debian's npm does, is still admitted", async () => {
+  const origin = await startOrigin({ "/file": "content" });
+  const script = `const { hostname, port } = new URL(process.env.http_proxy);
+    require("http").get({ hostname, port, path: "${origin.url}/file" }, (reply) => reply.pipe(require("fs").createWriteStream("out")));`;
+  const source = folder({ "get.cjs": script, "release.cfg": commandConfig("node get.cjs") });
+  expect(read((await releaseAndInstall(source)).root, "out")).toBe("content");
+});
