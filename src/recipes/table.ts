@@ -9,6 +9,7 @@ import { javascript } from "./javascript/ecosystem.js";
 import { maven } from "./maven/ecosystem.js";
 import { mkdir } from "./mkdir.js";
 import { mkfile } from "./mkfile.js";
+import { packages } from "./packages/recipe.js";
 import { python } from "./python/ecosystem.js";
 import type { Recipe } from "./recipe.js";
 
@@ -17,7 +18,7 @@ export const ecosystems: readonly Ecosystem[] = [javascript, python, cargo, go, 
 
 export const recipes: ReadonlyMap<string, Recipe> = new Map([
   ...ecosystems.flatMap((ecosystem) => Object.entries(ecosystem.recipes)),
-  ...Object.entries({ cmmi, download, mkdir, mkfile }),
+  ...Object.entries({ cmmi, download, mkdir, mkfile, packages }),
 ]);
 
 export const clients: readonly Client[] = ecosystems.flatMap(({ clients }) => clients ?? []);
