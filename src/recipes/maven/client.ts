@@ -37,6 +37,8 @@ function configure(context: ClientContext): Record<string, string> {
     "javax.net.ssl.trustStore": write("authority.jks", trustStore(gateway.authority)),
     "javax.net.ssl.trustStoreType": "JKS",
     "javax.net.ssl.trustStorePassword": TRUST_STORE_PASSWORD,
+    // From 3.10 on, Maven would fetch each repository's list of groups, which changes daily.
+    "aether.remoteRepositoryFilter.prefixes": "false",
   }).map(([name, value]) => `-D${name}=${value}`);
   // `mvn` splits MAVEN_OPTS at every space. The JVM's own variable takes quotes, but announces
   // itself on standard error, which upsets some tests.
