@@ -22,3 +22,11 @@ export type { AuditOptions } from "./audit/open-release.js";
 export { createReport } from "./audit/report/report.js";
 export { createSbom, type SbomFormat, type SbomOptions } from "./audit/sbom/sbom.js";
 export { type Packaged, type PackageOptions, packageRelease } from "./packaging/package.js";
+export {
+  install,
+  type InstalledPackage,
+  type InstallOptions,
+  usePackage,
+  type UsePackageOptions,
+  type WorkingSet,
+} from "./release/packages.js";
