@@ -81,7 +81,7 @@ async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<st
   }
   const optionalNames = new Set([...optional].map((spec) => spec.slice(0, spec.lastIndexOf("@"))));
   return kept.map((page, index) => {
-    if (!page) return undefined;
+    if (!page) return pruneVersion(pages[index]!.read());
     // A resolver reads the entry of another platform's optional package to learn to skip it.
     const whole = optionalNames.has(page.name) && parsePackument(pages[index]!.read());
     const final = whole
@@ -106,6 +106,16 @@ export function parsePackument(body: Buffer): Packument | undefined {
   }
 }
 
+/** Corepack asks for the page of one version. */
+function pruneVersion(body: Buffer): string | undefined {
+  try {
+    const entry = JSON.parse(body.toString()) as Version;
+    return entry.dist?.tarball ? JSON.stringify(stableFields(entry)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function ships(name: string, version: string, dist: Version["dist"], shipped: Shipped): boolean {
   return shipped.has({ type: "npm", name, version }) || shipped.urls.has(dist?.tarball ?? "");
 }
@@ -118,10 +128,7 @@ function keep(page: Packument, test: (version: string, entry: Version) => boolea
   const entries = Object.entries(page.versions)
     .filter(([version, entry]) => test(version, entry))
     .sort(([a], [b]) => compareText(a, b));
-  const versions = entries.map(([version, entry]) => [
-    version,
-    { ...pick(entry, VERSION_FIELDS), dist: pick(entry.dist, ["tarball", "integrity", "shasum"]) },
-  ]);
+  const versions = entries.map(([version, entry]) => [version, stableFields(entry)]);
   return {
     name: page.name,
     "dist-tags": page["dist-tags"],
@@ -132,6 +139,13 @@ function keep(page: Packument, test: (version: string, entry: Version) => boolea
         page.time,
         entries.map(([version]) => version),
       ),
+  };
+}
+
+function stableFields(entry: Version): Version {
+  return {
+    ...pick(entry, VERSION_FIELDS),
+    dist: pick(entry.dist, ["tarball", "integrity", "shasum"]),
   };
 }
 

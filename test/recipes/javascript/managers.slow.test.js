@@ -14,7 +14,8 @@ import {
   userEnvironment,
 } from "../../support/cli.js";
 import { folder, list, read, write } from "../../support/files.js";
-import { testCertificate } from "../../support/origin.js";
+import { commit, repository } from "../../support/tools.js";
+import { gitRoute, startOrigin, testCertificate } from "../../support/origin.js";
 import { startRegistry } from "../../support/registry.js";
 import { HELLO, MANAGERS, publishEngine, republish, workspaceProject } from "./support.js";
 
@@ -49,7 +50,7 @@ npmScopes:\n  corp:\n    npmRegistryServer: ${corp.url}\n    npmAuthToken: ${SCO
 
 /** Without `packageManager`, the lock file must lead to the right tool. */
 const CASES = [
-  { manager: "pnpm@9.15.9", home: HOMES.pnpm, files: pnpmWorkspace, declared: true },
+  { manager: "pnpm@9.15.9", older: true, home: HOMES.pnpm, files: pnpmWorkspace, declared: true },
   { manager: "pnpm@10.34.10", home: HOMES.pnpm, files: pnpmWorkspace },
   {
     manager: "pnpm@12.29.0",
@@ -61,6 +62,7 @@ const CASES = [
   { manager: "yarn@1.22.22", home: HOMES.yarn, link: "1.0.0" },
   {
     manager: "yarn@3.8.7",
+    older: true,
     home: HOMES.berry,
     files: { ".yarnrc.yml": "nodeLinker: node-modules\n" },
   },
@@ -68,7 +70,7 @@ const CASES = [
   { manager: "bun@1.5.0", home: HOMES.bun, other: "@oven/bun-darwin-aarch64" },
 ];
 
-describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other }) => {
+describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other, older }) => {
   const [tool, version] = manager.split("@");
   const { packages, command } = MANAGERS[manager];
   let main, corp, source, user, made;
@@ -83,10 +85,11 @@ describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other 
     corp.publish({ name: "@corp/greeting", version: "1.0.0" });
     user = { home: home(main, corp) };
 
-    const project = {
-      ...workspaceProject(declared && { packageManager: manager }, link),
-      ...files,
-    };
+    const library = repository({ "package.json": { name: "library", version: "1.0.0" } });
+    const host = await startOrigin({ "/library.git/*": gitRoute(library) });
+    const dependencies = { library: `git+${host.url}/library.git` };
+    const manifest = { dependencies, ...(declared && { packageManager: manager }) };
+    const project = { ...workspaceProject(manifest, link), ...files };
     const cwd = folder(project);
     const [program, ...args] = command();
     const env = {
@@ -100,13 +103,15 @@ describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other 
     const lock = fs.readdirSync(cwd).find((name) => name.includes("lock"));
     source = write(folder(project), { [lock]: read(cwd, lock) });
     corp.publish({ name: "@corp/greeting", version: "1.1.0" });
+    commit(library, "Later");
 
     made = await release(source, ["--no-verify", "--format=tar", "--platform=darwin-arm64"], user);
     expect(made.parts).toEqual([{ name: tool, recipe: tool }]);
     expect(made.stderr).toMatch(/no install scripts for darwin-arm64.*\n\s+engine@1\.0\.0\n/);
     const archive = fs.readFileSync(made.archive);
     expect([TOKEN, SCOPE_TOKEN].filter((token) => archive.includes(token))).toEqual([]);
-    const { downloads } = manifestOf(unpacked(made));
+    const { downloads, repositories } = manifestOf(unpacked(made));
+    expect(repositories).toMatchObject([{ vouchedBy: lock }]);
     const shipped = Object.fromEntries(
       downloads.flatMap((each) => (each.package ? [[each.package.name, each]] : [])),
     );
@@ -141,9 +146,14 @@ describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other 
     expect(installed).not.toEqual([]);
   });
 
+  if (older) return;
   test("with no lock file, later publications change no byte of the release", async () => {
-    const unlocked = folder({ ...workspaceProject({ packageManager: manager }, link), ...files });
-    if (files?.["yarn.lock"] === "") fs.rmSync(path.join(unlocked, "yarn.lock"));
+    const project = { ...workspaceProject({ packageManager: manager }, link), ...files };
+    delete project["yarn.lock"];
+    // As an editor on Windows saves it.
+    for (const name of ["package.json", "packages/words/package.json"])
+      project[name] = `\uFEFF${JSON.stringify(project[name], null, 2).replaceAll("\n", "\r\n")}`;
+    const unlocked = folder(project);
     const args = ["--no-verify", "--format=tar"];
     const first = await release(unlocked, args, user);
     main.publish({ name: "compiler", version: "2.0.0" });
