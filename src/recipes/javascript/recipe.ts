@@ -3,7 +3,7 @@ import { parseBoolean } from "../../config/values.js";
 import { ReleaseError } from "../../errors.js";
 import { parsePlatform, type Platform } from "../../platform.js";
 import type { Part, Recipe } from "../recipe.js";
-import { findClues } from "./choose.js";
+import { findClues, findLockFile } from "./choose.js";
 import { deployProject } from "./deploy.js";
 import { setUpBun } from "./managers/bun.js";
 import type { SetUp } from "./managers/manager.js";
@@ -38,6 +38,7 @@ export function javascriptRecipe(tool?: string): Recipe {
     },
     async install(part) {
       const project = await open(part);
+      warnOfIgnoredLock(project);
       await fetchOtherPlatforms(project);
       await installDependencies(project, pickedPlatform(part));
       await runScript(project, "build");
@@ -64,6 +65,15 @@ function chooseTool(part: Part): string {
     `The project has ${clues.map(({ source }) => source).join(" and ")}, so its package manager is not clear.`,
     remedy,
   );
+}
+
+function warnOfIgnoredLock({ part, manager, top, locked }: Project): void {
+  if (locked || part.release.mode === "install") return;
+  const other = [...MANAGERS.keys()].map((tool) => findLockFile(top.folder, tool)).find(Boolean);
+  if (other)
+    part.warn(
+      `${manager.command} does not follow ${path.basename(other)}, so it may pick other versions.`,
+    );
 }
 
 function pickedPlatform(part: Part): Platform | undefined {

@@ -45,6 +45,12 @@ test("two lock files are an error that names an argument, and that argument sett
   ]);
 });
 
+test("a recipe that passes over another tool's lock file says so", async () => {
+  const source = folder({ "package.json": {}, "pnpm-lock.yaml": "" });
+  const { stderr } = await release(source, ["pnpm:recipe=npm", "--no-verify"]);
+  expect(stderr).toContain("npm does not follow pnpm-lock.yaml");
+});
+
 test.each([
   ["deno@2.0.0", /names "deno", which has no recipe/],
   ["yarn@https://example.org/yarn.js", /not a version that a registry serves[^]*yarn:version=/],

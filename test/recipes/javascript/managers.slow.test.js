@@ -66,7 +66,14 @@ const CASES = [
     home: HOMES.berry,
     files: { ".yarnrc.yml": "nodeLinker: node-modules\n" },
   },
-  { manager: "yarn@4.18.1", home: HOMES.berry, files: { "yarn.lock": "" } },
+  {
+    manager: "yarn@4.18.1",
+    home: HOMES.berry,
+    files: {
+      "yarn.lock": "",
+      ".yarnrc.yml": 'approvedGitRepositories: ["http://127.0.0.1:*/**"]\n',
+    },
+  },
   { manager: "bun@1.5.0", home: HOMES.bun, other: "@oven/bun-darwin-aarch64" },
 ];
 

@@ -25,8 +25,11 @@ export const setUpBun: SetUp = async (part, directory) => {
   return {
     command: "bun",
     path: [writeCommands(part, { bun, bunx: [...bun, "x"] })],
-    // A cache that the project names may be warm, and would hide downloads.
-    env: { BUN_INSTALL_CACHE_DIR: path.join(part.temporary, "bun-cache") },
+    env: {
+      // A cache that the project names may be warm, and would hide downloads.
+      BUN_INSTALL_CACHE_DIR: path.join(part.temporary, "bun-cache"),
+      BUN_INSTALL_GLOBAL_STORE: "0",
+    },
     runArguments: ["run"],
     runtime,
     readLock: async (file) =>

@@ -22,9 +22,10 @@ const VERSIONS: Record<string, string> = {
 
 /** Yarn 1 and its successors share a name and little else. */
 export const setUpYarn: SetUp = (part, directory) => {
-  const wanted = wantedVersion(part, directory, "yarn", usualVersion(directory));
-  const classic =
-    (semver.minVersion(wanted.range)?.major ?? 0) < 2 && semver.intersects(wanted.range, "1");
+  const usual = usualVersion(directory);
+  const wanted = wantedVersion(part, directory, "yarn", usual);
+  const fits = (range: string): boolean => semver.intersects(wanted.range, range);
+  const classic = fits("0 || 1") && (usual === "1" || !fits(usual));
   const bundled = /^yarnPath:/m.test(readIfPresent(path.join(directory, ".yarnrc.yml")));
   return (classic && !bundled ? setUpClassic : setUpBerry)(part, directory, wanted);
 };

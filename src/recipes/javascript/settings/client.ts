@@ -112,7 +112,12 @@ function configureYarn(context: ClientContext): Variables {
 function configureBun(context: ClientContext): Variables {
   write(path.join(context.home, ".npmrc"), ini.stringify(registries(context, "bun")));
   const forced = marked(context, `${FROM_ENVIRONMENT}bun:`).registry;
-  return { ...(forced && { BUN_CONFIG_REGISTRY: forced }), BUN_CONFIG_HTTP_RETRY_COUNT: "0" };
+  return {
+    ...(forced && { BUN_CONFIG_REGISTRY: forced }),
+    BUN_CONFIG_HTTP_RETRY_COUNT: "0",
+    // In seconds, and close to the most that Bun takes.
+    BUN_CONFIG_HTTP_IDLE_TIMEOUT: "14000",
+  };
 }
 
 function configureCorepack(context: ClientContext): Variables {
