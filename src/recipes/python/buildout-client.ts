@@ -5,7 +5,8 @@ import { words } from "../../config/values.js";
 import { basicAuthorization, type Credential } from "../../gateway/upstream-settings.js";
 import type { Client, ClientContext, UserSettings } from "../ecosystem.js";
 import { indexesFor, IndexList } from "./index-list.js";
-import { readPipSettings, readUserIni } from "./pip-settings.js";
+import { readPipSettings } from "./pip-settings.js";
+import { readIni } from "./project-files.js";
 
 export const buildoutClient: Client = {
   name: "buildout",
@@ -17,7 +18,7 @@ export const buildoutClient: Client = {
 /** Only the indexes are taken. The shared folders that such defaults name would hide downloads. */
 async function probe(): Promise<UserSettings> {
   const home = process.env.BUILDOUT_HOME ?? path.join(os.homedir(), ".buildout");
-  const defaults = readUserIni(path.join(home, "default.cfg")).buildout ?? {};
+  const defaults = readIni(path.join(home, "default.cfg")).buildout ?? {};
   const list = new IndexList();
   list.add("index", words(defaults.index ?? readPipSettings()["index-url"] ?? ""));
   list.add("find-links", words(defaults["find-links"] ?? ""));
@@ -26,7 +27,7 @@ async function probe(): Promise<UserSettings> {
 }
 
 function readPypirc(): Credential[] {
-  return Object.values(readUserIni(path.join(os.homedir(), ".pypirc"))).flatMap((section) => {
+  return Object.values(readIni(path.join(os.homedir(), ".pypirc"))).flatMap((section) => {
     const { repository, username, password } = section ?? {};
     if (!repository || !username || !password) return [];
     return [

@@ -4,7 +4,7 @@ import { ReleaseError } from "../../errors.js";
 import { normalizeName } from "../../indexes/pypi-names.js";
 import { isInside, staysInside } from "../../paths.js";
 import type { Part } from "../recipe.js";
-import { readUserIni } from "./pip-settings.js";
+import { readIni } from "./project-files.js";
 import { localRequirement, requireInside } from "./requirements.js";
 import { installTool, requirementFor } from "./tool.js";
 
@@ -57,7 +57,7 @@ export async function planBuildout(
 ): Promise<BuildoutPlan> {
   // Pins that are easy to see save shipping a second zc.buildout.
   const seen = [path.join(path.dirname(config), "versions.cfg"), config].map(
-    (file) => readUserIni(file).versions,
+    (file) => readIni(file).versions,
   );
   const tools = await installTool(part, requirementsFor(part, Object.assign({}, ...seen)));
   const printed = await part.run(tools.python, ["-I", "-c", REPORT, "-c", config, ...args], {

@@ -1,12 +1,12 @@
 import os from "node:os";
 import path from "node:path";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
+
 import { findCommand } from "../../paths.js";
-import { type Ini, parseIni, readIni } from "./project-files.js";
+import { readIni } from "./project-files.js";
 
 /** The settings that the user's `pip install` would have, read as pip reads them. */
 export function readPipSettings(): Record<string, string> {
-  const files = configFiles().map((file) => readUserIni(file));
+  const files = configFiles().map((file) => readIni(file));
   const variables = Object.entries(process.env).flatMap(([name, value]) =>
     name.startsWith("PIP_") && value
       ? [[name.slice(4).toLowerCase().replaceAll("_", "-"), value]]
@@ -18,15 +18,6 @@ export function readPipSettings(): Record<string, string> {
     ...files.map((file) => file.install),
     Object.fromEntries(variables),
   ) as Record<string, string>;
-}
-
-/** Settings are read for every project, so a stray byte in them must stop nothing. */
-export function readUserIni(file: string): Ini {
-  try {
-    return readIni(file);
-  } catch {
-    return parseIni(readIfPresent(file));
-  }
 }
 
 /** Later files win. */

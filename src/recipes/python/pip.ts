@@ -1,20 +1,20 @@
 import fs from "node:fs";
 import path from "node:path";
-import { lines, shellWords, words } from "../../config/values.js";
-import { normalizeName } from "../../indexes/pypi-names.js";
+import { lines, words } from "../../config/values.js";
+import { argumentsIn } from "../compiled.js";
 import type { Part, Recipe } from "../recipe.js";
+import { developFolders, wantsNewest } from "../resolution.js";
 import { deployVirtualenv } from "./deploy.js";
 import { withGitVersion } from "./git-version.js";
 import {
-  at,
-  hasFile,
-  listAt,
-  projectFile,
-  readPyproject,
-  type Table,
-  textAt,
-  textsAt,
-} from "./project-files.js";
+  dependencyGroup,
+  filesOf,
+  ownRequirements,
+  runTimeFiles,
+  testRequirements,
+  type Wanted,
+} from "./pip-wanted.js";
+import { projectFile } from "./project-files.js";
 import {
   compilerEnvironment,
   prepareProject,
@@ -23,11 +23,11 @@ import {
   runInVirtualenv,
 } from "./project-part.js";
 import { localRequirement, readRequirements, requireInside } from "./requirements.js";
-import { pipInstall } from "./run-pip.js";
+import { pipInstall, type PipRequest } from "./run-pip.js";
 import { forDevelopment } from "./run-time.js";
-import { TEST_NAMES, testCommand, wantsTests } from "./test-command.js";
+import { testCommand, wantsTests } from "./test-command.js";
 import { requirementFor } from "./tool.js";
-import { metadataOf, originOf, Virtualenv } from "./virtualenv.js";
+import { originOf, Virtualenv } from "./virtualenv.js";
 
 export const pip: Recipe = {
   options: {
@@ -42,19 +42,16 @@ export const pip: Recipe = {
   },
   prepare: prepareProject,
   async install(part) {
-    const directory = part.path("directory", ".");
     const files = runTimeFiles(part);
+    const linked = developFolders(part).filter(projectFile);
     const packages = [...ownRequirements(part), ...lines(part.options.packages ?? "")];
-    if (
-      files.length + packages.length === 0 &&
-      !projectFile(directory) &&
-      !part.options["build-requirements"]
-    ) {
-      const remedy = "Name the folder that does, or set requirements or packages.";
+    const given = [...files, ...linked, ...packages, ...filesOf(part, "build-requirements")];
+    if (given.length === 0 && !projectFile(part.path("directory", "."))) {
+      const problem = "holds no requirements.txt, pyproject.toml or setup.py";
       throw part.invalid(
         "directory",
-        "holds no requirements.txt, pyproject.toml or setup.py",
-        remedy,
+        problem,
+        "Name the folder that does, or set requirements or packages.",
       );
     }
     const venv = Virtualenv.of(part);
@@ -62,38 +59,43 @@ export const pip: Recipe = {
     await venv.addPip(part);
     const version = part.options["pip-version"];
     if (version) {
-      const { sources } = readRequirements(part, files);
-      const wanted = [...sources, requirementFor("pip", version)];
+      const wanted = [...readRequirements(part, files).sources, requirementFor("pip", version)];
       await pipInstall(part, venv, { wanted, extra: ["--force-reinstall"] });
     }
-    await install(part, files, packages);
+    // A release has nothing newer to offer.
+    const upgrade = part.release.mode === "build" && wantsNewest(part);
+    await install(part, { files, packages, linked, upgrade });
     const groups = words(part.options.groups ?? "").flatMap((name) => dependencyGroup(part, name));
-    await installTools(part, filesOf(part, "build-requirements"), groups);
+    await installTools(part, { files: filesOf(part, "build-requirements"), packages: groups });
     await runBuild(part);
   },
   async test(part) {
     if (!wantsTests(part)) return;
-    await installTools(part, ...testRequirements(part));
-    const command = await testCommand(part, (name) => installTools(part, [], [name]));
+    await installTools(part, testRequirements(part));
+    const command = await testCommand(part, (name) => installTools(part, { packages: [name] }));
     if (command) await runInVirtualenv(part, command);
   },
   deploy: deployVirtualenv,
 };
 
-async function installTools(part: Part, files: string[], packages: string[]): Promise<void> {
-  if (files.length + packages.length === 0) return;
+interface Request extends Wanted {
+  /** Folders to install as editable, whatever else asks for their packages. */
+  linked?: string[];
+  /** A constraints file for `packages`. */
+  pins?: string;
+  upgrade?: boolean;
+}
+
+async function installTools(part: Part, wanted: Wanted): Promise<void> {
+  if (!wanted.files?.length && !wanted.packages?.length) return;
   await forDevelopment(Virtualenv.of(part), () =>
-    install(part, files, packages, pinInstalled(part)),
+    install(part, { ...wanted, pins: pinInstalled(part) }),
   );
 }
 
 /** Files go first and alone, since pip takes no unhashed requirement beside a hashed one. */
-async function install(
-  part: Part,
-  files: string[],
-  packages: string[],
-  pins: string[] = [],
-): Promise<void> {
+async function install(part: Part, request: Request): Promise<void> {
+  const { files = [], packages = [], linked = [], pins, upgrade } = request;
   const cwd = part.path("directory", ".");
   const requirements = readRequirements(part, files);
   const { sources } = readRequirements(part, [...runTimeFiles(part), ...files]);
@@ -105,20 +107,26 @@ async function install(
     ...(part.flag("source-only", false) ? ["--no-binary=:all:", ...allowed] : []),
     ...constraints.map((file) => `--constraint=${file}`),
   ];
-  const extra = shellWords(part.options["install-arguments"] ?? "");
-  const requests = [
-    files.length > 0 && {
+  const rounds: PipRequest[] = [];
+  if (files.length > 0)
+    rounds.push({
       wanted: requirements.files.map((file) => `--requirement=${file}`),
       lock: requirements.lock,
-    },
-    packages.length > 0 && { wanted: [...sources, ...pins, ...packages] },
-  ].filter((request) => request !== false);
-  for (const { wanted, ...rest } of requests) {
+    });
+  if (packages.length > 0 || (files.length === 0 && linked.length > 0))
+    rounds.push({ wanted: [...sources, ...(pins ? [`--constraint=${pins}`] : []), ...packages] });
+  for (const [index, { wanted, lock }] of rounds.entries()) {
+    // A later round must not undo the pins of the first.
+    const extra = [
+      ...(upgrade && index === 0 ? ["--upgrade", "--upgrade-strategy=eager"] : []),
+      ...argumentsIn(part, "install-arguments"),
+    ];
+    const editable = index === 0 ? linked.map((folder) => `--editable=${folder}`) : [];
     await withGitVersion(part, cwd, (version) => {
       const env = { ...compilerEnvironment(part), ...version };
       return pipInstall(part, Virtualenv.of(part), {
-        ...rest,
-        wanted: [...common, ...wanted],
+        wanted: [...common, ...editable, ...wanted],
+        lock,
         extra,
         cwd,
         env,
@@ -127,104 +135,13 @@ async function install(
   }
 }
 
-function runTimeFiles(part: Part): string[] {
-  const usual = hasFile(part.path("directory", "."), "requirements.txt");
-  return filesOf(part, "requirements", usual ? ["requirements.txt"] : []);
-}
-
-function filesOf(part: Part, option: string, fallback: string[] = []): string[] {
-  const given = part.options[option];
-  return (given === undefined ? fallback : lines(given)).map((name) => {
-    const file = path.resolve(part.path("directory", "."), name);
-    requireInside(part, file, `The ${option} option`);
-    return file;
-  });
-}
-
-/** The project with `extras` or, where it is not to be installed, what it depends on. */
-function ownRequirements(part: Part, extras = words(part.options.extras ?? "")): string[] {
-  const directory = part.path("directory", ".");
-  const pyproject = readPyproject(directory);
-  const declared = [
-    ...textsAt(pyproject, "project", "dependencies"),
-    ...extras.flatMap((extra) => textsAt(pyproject, "project", "optional-dependencies", extra)),
-  ];
-  for (const local of declared.flatMap((text) => localRequirement(text) ?? []))
-    requireInside(part, path.resolve(directory, local), "pyproject.toml");
-  if (!part.flag("project", isPackage(directory, pyproject))) return declared;
-  const project = extras.length > 0 ? `.[${extras.join(",")}]` : ".";
-  return [part.flag("editable", false) ? `--editable=${project}` : project];
-}
-
-/** An application may list its dependencies in `[project]`, and have nothing to build. */
-function isPackage(directory: string, pyproject: Table): boolean {
-  if (!projectFile(directory) || at(pyproject, "tool", "poetry", "package-mode") === false)
-    return false;
-  if (pyproject["build-system"] || hasFile(directory, "setup.py")) return true;
-  const module = textAt(pyproject, "project", "name")?.replace(/[-.]/g, "_").toLowerCase();
-  const signs = [
-    at(pyproject, "project", "scripts"),
-    at(pyproject, "project", "dynamic"),
-    at(pyproject, "tool", "setuptools"),
-  ];
-  return (
-    signs.some(Boolean) ||
-    ["src", `${module}`, `${module}.py`].some((name) => fs.existsSync(path.join(directory, name)))
-  );
-}
-
-function testRequirements(part: Part): [files: string[], packages: string[]] {
-  if (part.options["test-requirements"] !== undefined)
-    return [filesOf(part, "test-requirements"), []];
-  const directory = part.path("directory", ".");
-  const pyproject = readPyproject(directory);
-  const extras = providedExtras(part);
-  for (const name of TEST_NAMES) {
-    if (at(pyproject, "dependency-groups", name)) return [[], dependencyGroup(part, name)];
-    if (at(pyproject, "project", "optional-dependencies", name) || extras.includes(name))
-      return [[], ownRequirements(part, [name])];
-    const names = [
-      `requirements-${name}.txt`,
-      `requirements_${name}.txt`,
-      `${name}-requirements.txt`,
-      `requirements/${name}.txt`,
-      `${name}/requirements.txt`,
-    ];
-    const file = names.find((file) => hasFile(directory, file));
-    if (file) return [[path.join(directory, file)], []];
-  }
-  return [[], []];
-}
-
-/** setup.py tells its extras only by running, so they are read from what it installed. */
-function providedExtras(part: Part): string[] {
-  return Virtualenv.of(part)
-    .installed()
-    .filter((installed) => originOf(installed)?.folder === part.path("directory", "."))
-    .flatMap((installed) => metadataOf(installed)["provides-extra"] ?? []);
-}
-
-/** Only pips since 25.1 read dependency groups themselves. */
-function dependencyGroup(part: Part, name: string, seen: string[] = []): string[] {
-  const groups = readPyproject(part.path("directory", "."))["dependency-groups"] ?? {};
-  const key = Object.keys(groups).find((key) => normalizeName(key) === normalizeName(name));
-  if (key === undefined || seen.includes(key)) {
-    const problem = `leads to "${name}", which ${key ? "includes itself" : "pyproject.toml does not define"}`;
-    throw part.invalid("groups", problem, "Correct the name, or [dependency-groups].");
-  }
-  return listAt(groups, key).flatMap(
-    (item) =>
-      textAt(item) ?? dependencyGroup(part, textAt(item, "include-group") ?? "", [...seen, key]),
-  );
-}
-
 /** Constraints that keep the application's packages as they are while tools are added. */
-function pinInstalled(part: Part): string[] {
+function pinInstalled(part: Part): string {
   const pins = Virtualenv.of(part)
     .installed()
     .filter((installed) => installed.name !== "pip" && !originOf(installed))
     .map(({ name, version }) => `${name}==${version}\n`);
   const file = path.join(fs.mkdtempSync(path.join(part.temporary, "pins-")), "installed.txt");
   fs.writeFileSync(file, pins.join(""));
-  return [`--constraint=${file}`];
+  return file;
 }

@@ -3,10 +3,11 @@ import path from "node:path";
 import { parse, TomlError } from "smol-toml";
 import { decodeText } from "../../config/decode.js";
 import { ReleaseError } from "../../errors.js";
+import { readIfPresent } from "../../gateway/upstream-settings.js";
 
 export type Table = Record<string, unknown>;
 /** Options by section. */
-export type Ini = Record<string, Record<string, string> | undefined>;
+type Ini = Record<string, Record<string, string> | undefined>;
 
 export function hasFile(directory: string, name: string): boolean {
   return (
@@ -48,12 +49,17 @@ export function readToml(file: string): Table {
   }
 }
 
+/** These files are read for every project, so a stray byte in one must stop nothing. */
 export function readIni(file: string): Ini {
-  return parseIni(readText(file));
+  try {
+    return parseIni(readText(file));
+  } catch {
+    return parseIni(readIfPresent(file).replaceAll("\r", ""));
+  }
 }
 
 /** Python's dialect, in which indented lines continue a value. Option names come as `a-b`. */
-export function parseIni(text: string): Ini {
+function parseIni(text: string): Ini {
   const sections = Object.create(null) as Ini;
   let [section, option]: [Record<string, string>, string?] = [{}];
   let depth = 0;

@@ -7,7 +7,7 @@ import { normalizeName } from "../../indexes/pypi-names.js";
 import type { Part } from "../recipe.js";
 import { withGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
-import { at, hasFile, readPyproject } from "./project-files.js";
+import { at, hasFile, projectFile, readPyproject } from "./project-files.js";
 import { Virtualenv } from "./virtualenv.js";
 
 /** What the pip and uv recipes share. */
@@ -71,7 +71,7 @@ function environmentOf(part: Part): string {
 
 /** Build back ends read the file themselves, and fail with a traceback that does not say why. */
 function requirePlainToml(directory: string): void {
-  if (!hasFile(directory, "pyproject.toml")) return;
+  if (!hasFile(directory, "pyproject.toml") || !projectFile(directory)) return;
   const bytes = fs.readFileSync(path.join(directory, "pyproject.toml"));
   if (isUtf8(bytes) && !bytes.includes(0) && !bytes.toString().startsWith("\uFEFF")) return;
   throw new ReleaseError(

@@ -31,7 +31,7 @@ export interface Requirements {
   files: string[];
   /** The options by which they say where packages are, as arguments. */
   sources: string[];
-  /** What their hashes and commits fix. */
+  /** What their pins and commits fix. */
   lock?: Lock;
 }
 
@@ -123,7 +123,7 @@ function lockOf(file: string, lines: readonly Line[]): Lock {
   const lock: Required<Lock> = { file, packages: [], urls: [], repositories: [] };
   for (const { text } of lines) {
     const [, name, version] =
-      /^([\w.-]+)\s*(?:\[.*?\])?\s*===?\s*([\w.!+]+).*--hash/.exec(text) ?? [];
+      /^([\w.-]+)\s*(?:\[.*?\])?\s*===?\s*([\w.!+]+)(?![\w.*])/.exec(text) ?? [];
     if (name && version) lock.packages.push({ type: "pypi", name: normalizeName(name), version });
     const [, url, commit] = /\bgit\+(\S+)@([\da-f]{40})\b/.exec(text) ?? [];
     if (url && commit) lock.repositories.push({ url, commit });

@@ -11,8 +11,6 @@ export interface UvLock extends Required<Lock> {
   local: string[];
   /** The files of each package, by `name==version`. */
   files: Map<string, { wheels: string[]; source?: string }>;
-  /** Whether uv must fetch something to tell whether the lock file is current. */
-  hasUrlSources: boolean;
 }
 
 export function readUvLock(part: Part): UvLock | undefined {
@@ -26,7 +24,6 @@ export function readUvLock(part: Part): UvLock | undefined {
     repositories: [],
     local: [],
     files: new Map(),
-    hasUrlSources: false,
   };
   for (const entry of listAt(readToml(file), "package")) {
     const name = normalizeName(textAt(entry, "name") ?? "");
@@ -40,10 +37,7 @@ export function readUvLock(part: Part): UvLock | undefined {
     else if (!isRemote(place)) requireInside(part, path.resolve(directory, place), "uv.lock");
     if (kind === "editable" || kind === "directory") lock.local.push(name);
     if (kind === "registry") lock.packages.push({ type: "pypi", name, version });
-    if (kind === "url") {
-      lock.urls.push(place);
-      lock.hasUrlSources = true;
-    }
+    if (kind === "url") lock.urls.push(place);
     const wheels = listAt(entry, "wheels").flatMap((wheel) => textAt(wheel, "url") ?? []);
     lock.files.set(kind === "url" ? name : `${name}==${version}`, {
       wheels,

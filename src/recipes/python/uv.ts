@@ -1,9 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
-import { shellWords, words } from "../../config/values.js";
+import { words } from "../../config/values.js";
 import { errorCode, ReleaseError } from "../../errors.js";
 import { findCommand } from "../../paths.js";
 import { runProcess } from "../../processes.js";
+import { listed } from "../../text.js";
+import { argumentsIn } from "../compiled.js";
 import type { Part, Recipe, RunOptions } from "../recipe.js";
 import { deployVirtualenv } from "./deploy.js";
 import { withGitVersion } from "./git-version.js";
@@ -41,7 +43,7 @@ export const uv: Recipe = {
     // uv rebuilds a project only when pyproject.toml has changed.
     const rebuilt = (lock?.local ?? []).map((name) => `--reinstall-package=${name}`);
     await sync(part, ["--no-default-groups"], rebuilt);
-    if (lock && !lock.hasUrlSources) await requireCurrentLock(part);
+    if (lock) await requireCurrentLock(part);
     const groups = words(part.options.groups ?? "").map((name) => `--group=${name}`);
     if (groups.length > 0)
       await forDevelopment(venv, () => sync(part, ["--no-default-groups", ...groups]));
@@ -90,7 +92,7 @@ async function sync(
   more: readonly string[] = [],
 ): Promise<void> {
   const lock = readUvLock(part);
-  const given = shellWords(part.options["install-arguments"] ?? "");
+  const given = argumentsIn(part, "install-arguments");
   const choice = (word: string): boolean =>
     /^--(package|all-(extras|groups)|(no-)?(extra|group))(=|$)/.test(word);
   const chosen = [
@@ -140,6 +142,9 @@ async function requireCurrentLock(part: Part): Promise<void> {
       if (errorCode(error) !== "COMMAND_FAILED") throw error;
       output = (error as ReleaseError).output;
     }
+    // To tell, uv would have to fetch or build something that the release has no other use for.
+    if (/Failed to (generate package metadata|download|build)/.test(output ?? ""))
+      return warnOfUnmetRequirements(part);
   }
   const stale = new ReleaseError(
     "LOCK_STALE",
@@ -147,6 +152,14 @@ async function requireCurrentLock(part: Part): Promise<void> {
     `Run \`uv lock\` and commit the file. To install it as it is, pass ${part.name}:locked=false.`,
   );
   throw Object.assign(stale, { output });
+}
+
+async function warnOfUnmetRequirements(part: Part): Promise<void> {
+  await runUv(part, ["pip", "check"]).catch((error: unknown) => {
+    if (errorCode(error) !== "COMMAND_FAILED") throw error;
+    const unmet = (error as ReleaseError).output?.match(/^The package .*/gm) ?? [];
+    part.warn(`uv.lock may be out of date; \`uv lock\` renews it.${listed(unmet)}`);
+  });
 }
 
 /** The tests' own group or else, as `uv run` would, the default groups. */

@@ -12,7 +12,7 @@ import {
   succeeded,
   unpacked,
 } from "../../support/cli.js";
-import { exists, folder } from "../../support/files.js";
+import { exists, folder, write } from "../../support/files.js";
 import { gitRoute } from "../../support/origin.js";
 import {
   backend,
@@ -206,4 +206,20 @@ test("an application that is no package is placed with its Git and editable depe
   expect(
     exists(prefix, "lib/app/release-distributions") || exists(prefix, "lib/app/install.mjs"),
   ).toBe(false);
+});
+
+test("a develop folder stands in for a published package, and a later build takes what is newest", async () => {
+  const index = await startPythonIndex();
+  index.publish(backend(), wheel("alpha", "9.0"), wheel("beta", "1.0"));
+  const source = folder({ "requirements.txt": "alpha\nbeta\n" });
+  write(path.join(source, "alpha"), project("alpha", "1.0"));
+  const build = async () =>
+    succeeded(await cli(["build", source, "release:develop=alpha"], { home: index.home }));
+  await build();
+  expect(await python(source, "import alpha; print(alpha.__file__)")).toBe(
+    `${source}/alpha/alpha.py`,
+  );
+  index.publish(wheel("beta", "2.0"));
+  await build();
+  expect(installed(source)).toEqual(["alpha-1.0", "beta-2.0"]);
 });

@@ -7,7 +7,7 @@ import { installed } from "./support.js";
 
 const test = testWith("python3");
 
-test("requirements in UTF-16 or with a legacy comment install as clean ones do, and their hashes vouch", async () => {
+test("requirements in UTF-16 or with a legacy comment install as clean ones do, and their pins vouch", async () => {
   const index = await startPythonIndex();
   const [alpha, local] = [wheel("alpha", "1.0"), wheel("local", "1.0")];
   index.publish(alpha);

@@ -1,7 +1,15 @@
 import path from "node:path";
 import { expect } from "vitest";
-import { distributed, releaseAndInstall, sample } from "../../support/cli.js";
-import { exists, write } from "../../support/files.js";
+import {
+  distributed,
+  install,
+  release,
+  releaseAndInstall,
+  sample,
+  succeeded,
+  unpacked,
+} from "../../support/cli.js";
+import { exists, folder, write } from "../../support/files.js";
 import { commit, git, repository, testWith } from "../../support/tools.js";
 import { installed, output, python } from "./support.js";
 
@@ -65,3 +73,21 @@ raw-options = { root = "..", version_scheme = "post-release", local_scheme = "no
   );
   expect(exists(root, ".git_archival.txt")).toBe(false);
 });
+
+testWith("python3", "cargo")(
+  "a Rust project's back end and crates ship, and its program is placed",
+  async () => {
+    const source = folder({
+      "pyproject.toml":
+        '[build-system]\nrequires = ["maturin"]\nbuild-backend = "maturin"\n[project]\nname = "count"\nversion = "1.0"\n',
+      "Cargo.toml":
+        '[package]\nname = "count"\nversion = "1.0.0"\nedition = "2021"\n[dependencies]\nitoa = "=1.0.15"\n',
+      "src/main.rs": 'fn main() { println!("{}", itoa::Buffer::new().format(42)); }\n',
+    });
+    const root = unpacked(await release(source, ["--no-verify"], real));
+    expect(distributed(root).map((file) => file.split("-")[0])).toEqual(["itoa", "maturin"]);
+    const prefix = folder();
+    succeeded(await install(root, ["--prefix", prefix]));
+    expect(await output(path.join(prefix, "bin/count"))).toBe("42");
+  },
+);

@@ -180,3 +180,15 @@ test("the uv sample is released with no configuration, and runs offline", async 
   expect(await output(path.join(root, ".venv/bin/uv-app"), ["a: [1]"])).toBe('{"a": [1]}');
   expect(distributed(root).join(" ")).not.toContain("pytest");
 });
+
+test("a lock file that cannot be checked offline is installed, with a warning of what it lacks", async () => {
+  const index = await startPythonIndex({ tls: false });
+  index.publish(uvWheel, backend(), wheel("alpha", "1.0"));
+  const more = `[dependency-groups]\ndev = ["alpha @ ${index.url}/packages/alpha-1.0-py3-none-any.whl"]`;
+  const source = folder(project("shop", "1.0", { more }));
+  const options = { env: { UV_DEFAULT_INDEX: index.indexUrl } };
+  await lock(source, options);
+  write(source, project("shop", "1.0", { more, requires: ["beta"] }));
+  const { stderr } = await release(source, ["--no-verify"], options);
+  expect(stderr).toMatch(/may be out of date.*requires `beta`/s);
+});
