@@ -141,7 +141,7 @@ function checkVersion(linked: Linked, name: string, spec: string, asker: string)
   if (!version || !semver.validRange(spec)) return;
   if (semver.satisfies(version, spec, { includePrerelease: true })) return;
   throw new ReleaseError(
-    "DEVELOP_CONFLICT",
+    "PIN_CONFLICT",
     `${asker} requires ${name}@${spec}, but the folder that is developed holds ${version}.`,
     "Change the requirement or the folder's version, or take the folder out of develop.",
   );

@@ -2,28 +2,22 @@ import fs from "node:fs";
 import path from "node:path";
 import { sha256 } from "../../cache/digest.js";
 import { words } from "../../config/values.js";
+import { readIfPresent } from "../../gateway/upstream-settings.js";
 import { removeTree } from "../../paths.js";
 import { currentPlatform, parsePlatform, platformName } from "../../platform.js";
 import { withScratch } from "../folders.js";
-import { readJsonObject } from "../javascript/package-json.js";
 import type { Part, RunOptions } from "../recipe.js";
 import { wantsNewest } from "../resolution.js";
 import { buildFolder, type Linked, linkFolders } from "./develop.js";
 import { manifestsFor, refuseForeignLocation, writeManifests } from "./manifests.js";
 import type { Requirements } from "./requirements.js";
-import { findPackages } from "./working-set.js";
+import { findPackages, readWorkingSet } from "./working-set.js";
 
 interface Wanted {
   requirements: Requirements;
   linked: Linked;
   /** For npm and the builds that it starts. */
   run: RunOptions;
-}
-
-/** npm's lock file of the last install, and a digest of what was asked for then. */
-interface Earlier {
-  stamp: string;
-  lock: { packages?: Record<string, { name?: string; version?: string; link?: boolean }> };
 }
 
 /** Fills the part's node_modules, and builds the linked folders that the requirements lead to. */
@@ -34,23 +28,14 @@ export async function installTree(part: Part, wanted: Wanted): Promise<void> {
   part.creates(location);
   const manifests = manifestsFor(part, location, requirements, linked);
   const stamp = sha256(JSON.stringify([[...manifests], run, process.versions.modules]));
-  // It lies outside the location, so that it outlasts a change to the part's options.
-  const record = path.join(
-    part.home,
-    `packages-${sha256(path.relative(part.root, location))}.json`,
-  );
-  const earlier = wantsNewest(part) ? undefined : readEarlier(part, record);
-
-  if (earlier?.stamp !== stamp || !fs.existsSync(path.join(location, "node_modules"))) {
-    fs.rmSync(record, { force: true });
+  const stampFile = path.join(location, "node_modules/.installed-for");
+  const isKept = !wantsNewest(part) && readIfPresent(stampFile) === stamp && meetsPins(part);
+  if (!isKept) {
     for (const name of ["node_modules", "develop"]) await removeTree(path.join(location, name));
     writeManifests(manifests);
-    const lockFile = path.join(location, "package-lock.json");
-    if (earlier) fs.writeFileSync(lockFile, JSON.stringify(earlier.lock));
     if (requirements.size + linked.size > 0) await npmInstall(part, location, [], run);
-    fs.mkdirSync(path.join(location, "node_modules"), { recursive: true });
-    fs.writeFileSync(record, JSON.stringify({ stamp, lock: readJsonObject(lockFile) ?? {} }));
-    fs.rmSync(lockFile, { force: true });
+    fs.mkdirSync(path.dirname(stampFile), { recursive: true });
+    fs.writeFileSync(stampFile, stamp);
   }
   linkFolders(location, linked);
   for (const { name, develop } of findPackages(location, requirements.keys(), linked))
@@ -58,18 +43,14 @@ export async function installTree(part: Part, wanted: Wanted): Promise<void> {
   await fetchOtherPlatforms(part, wanted);
 }
 
-/** Nothing if a pin has since come to rule out one of its versions. */
-function readEarlier(part: Part, record: string): Earlier | undefined {
-  const earlier = readJsonObject<Earlier>(record);
+/** Pins stand in a section of their own, so the part's options do not show a change to them. */
+function meetsPins(part: Part): boolean {
   const pins =
-    part.options.versions ??
-    part.lookup(part.name, "versions") ??
-    part.lookup("release", "versions");
-  const allowed = Object.entries(earlier?.lock.packages ?? {}).every(([place, entry]) => {
-    const pin = pins && part.lookup(pins, entry.name ?? place.split("node_modules/").pop()!);
-    return !pin || entry.link || words(pin).includes(entry.version ?? "");
+    part.lookup(part.name, "versions") ?? part.lookup("release", "versions") ?? "versions";
+  return readWorkingSet(part.location).packages.every(({ name, version, develop }) => {
+    const pin = part.lookup(pins, `npm/${name}`) ?? part.lookup(pins, name);
+    return !pin || develop || words(pin).includes(version);
   });
-  return allowed ? earlier : undefined;
 }
 
 async function npmInstall(
@@ -80,7 +61,12 @@ async function npmInstall(
 ): Promise<void> {
   const [settings, copy] = [part.root, cwd].map((folder) => path.join(folder, ".npmrc"));
   if (fs.existsSync(settings!)) fs.copyFileSync(settings!, copy!);
-  const flags = ["--package-lock", "--install-links=false", "--include=dev", "--workspaces=false"];
+  const flags = [
+    "--no-package-lock",
+    "--install-links=false",
+    "--include=dev",
+    "--workspaces=false",
+  ];
   try {
     await part.run("npm", ["install", ...flags, ...more], { ...run, cwd });
   } finally {

@@ -45,7 +45,7 @@ export function launcherText(part: Part, name: string, movable: boolean): string
       : shellQuote(file);
   const initialize = part.options.initialization ? ["--import", INITIALIZATION] : [];
   const command = [
-    word(chosenNode(part) ?? (movable ? "node" : process.execPath)),
+    word(nodeFor(part, movable)),
     ...(part.flag("include-global", false) ? [] : ["--no-global-search-paths"]),
     ...["--require", word(path.join(part.location, SEARCH))],
     ...(name === part.options.interpreter
@@ -54,6 +54,12 @@ export function launcherText(part: Part, name: string, movable: boolean): string
   ];
   const here = movable ? 'here=$(readlink -f -- "$0") || exit\nhere=${here%/*}\n' : "";
   return `${HEAD}${part.name}\n${here}exec ${command.join(" ")} "$@"\n`;
+}
+
+function nodeFor(part: Part, movable: boolean): string {
+  const node = chosenNode(part) ?? (movable ? "node" : process.execPath);
+  // With the bin folder on PATH, an interpreter of that name would start itself for ever.
+  return node === part.options.interpreter ? process.execPath : node;
 }
 
 function checkReplacing(part: Part, file: string): void {

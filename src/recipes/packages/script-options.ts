@@ -13,6 +13,12 @@ export interface EntryPoint {
 export function checkScriptOptions(part: Part): void {
   const { interpreter } = part.options;
   if (interpreter) checkName(part, "interpreter", interpreter);
+  if (interpreter && interpreter !== "node" && interpreter === part.options.executable)
+    throw part.invalid(
+      "interpreter",
+      "is also the name of the executable",
+      "Give the executable's path.",
+    );
   entryPoints(part);
   renamings(part);
 }

@@ -49,7 +49,7 @@ test("a developed folder wins over published versions, is built, and has depende
   });
   expect(String(plain).trim()).toBe(expected);
 
-  const message = failed(await build(`packages = needed@2\n${develop}`), "DEVELOP_CONFLICT");
+  const message = failed(await build(`packages = needed@2\n${develop}`), "PIN_CONFLICT");
   expect(message).toContain("[it] requires needed@2, but the folder that is developed holds 1.0.0");
   expect([exists(root, "dev/needed/node_modules"), exists(root, "dev/needed/index.js")]).toEqual([
     false,

@@ -139,8 +139,9 @@ test("global packages are seen only with include-global, and executable chooses 
   const code = `for (const name of "abc") { try { console.log(require(name)) } catch {} }
     Promise.allSettled([..."abc"].map((name) => import(name))).then((all) =>
       console.log(all.filter(({ value }) => value).length, process.env.CHOSEN))`;
-  await builds("packages =\ninterpreter = js");
-  expect(await output(root, "js", ["-e", code], user)).toBe("0 undefined");
+  await builds("packages =\ninterpreter = node\nrelative-paths = true");
+  expect(read(root, "bin/node")).toContain(`exec ${process.execPath} `);
+  expect(await output(root, "node", ["-e", code], user)).toBe("0 undefined");
   await builds("packages =\ninterpreter = js\ninclude-global = On\nexecutable = tools/node");
   expect(await output(root, "js", ["-e", code], user)).toBe("1\n1\n1\n3 yes");
 });
@@ -160,6 +161,8 @@ test("an update takes newer versions, unless newest is off", async () => {
   await builds("packages = demo @acme/modern", "newest=false");
   expect(await output(root, "renamed")).toBe("demo@0.4.0 needed@1.0.0");
   expect(await output(root, "modern")).toBe("esm");
+  await builds("packages = demo @acme/modern\n[versions]\ndemo = 0.5.0", "newest=false");
+  expect(await output(root, "demo")).toBe("demo@0.5.0 needed@1.0.0");
   await builds("packages = demo@<0.4", "newest=false");
   expect(await output(root, "demo")).toBe("demo@0.3.0 needed@1.0.0");
 });
