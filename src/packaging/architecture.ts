@@ -9,7 +9,7 @@ import { DISTRIBUTIONS } from "../paths.js";
 import type { Unpacked } from "../release/proof.js";
 import { readEntries } from "../unpack/read-entries.js";
 import type { FormatName } from "./format.js";
-import { findTool } from "./tools.js";
+import { findTool, RECIPE_TOOLS } from "./tools.js";
 
 /** One package for `all` machines, one built on `any`, or one built on each of those listed. */
 export type Architectures = "all" | "any" | Array<Record<FormatName, string>>;
@@ -62,12 +62,8 @@ export function architectures(config: Config, manifest: Manifest, addons: Addons
       "Make the release on Linux with glibc, or with --platform linux-x64.",
     );
   }
-  const known = Object.keys(tools).map(findTool);
-  const portable =
-    known.every((tool) => tool?.portable) &&
-    manifest.parts.every(
-      ({ recipe }) => /^mk(dir|file)$/.test(recipe) || findTool(recipe)?.portable,
-    );
+  const commands = manifest.parts.flatMap(({ recipe }) => RECIPE_TOOLS[recipe] ?? [""]);
+  const portable = [...Object.keys(tools), ...commands].every((name) => findTool(name)?.portable);
   return portable && !addons.compiled && !addons.prebuilt ? "all" : "any";
 }
 

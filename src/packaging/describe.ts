@@ -83,7 +83,9 @@ export async function describePackage(
     stated ?? project.version ?? guess("version", snapshotVersion(manifest)),
   );
   const revision = option("revision", /^[\da-z][\da-z.+~]*$/i, "letters, digits, . + and ~") ?? "1";
-  const about = oneLine(option("summary") ?? project.summary ?? "") || guess("summary", name);
+  const about =
+    oneLine(option("summary") ?? project.summary ?? "") ||
+    guess("summary", "Application built from a source release");
   const [first = "", ...overflow] = wrap(about, SUMMARY_LENGTH);
   const long =
     option("description") ?? `${overflow.length > 0 ? `${about}\n\n` : ""}${BUILT_OFFLINE}`;

@@ -5,7 +5,7 @@ import { type Task, warn } from "../events.js";
 import type { Addons } from "./architecture.js";
 import type { FormatName } from "./format.js";
 import { oneLine } from "./text.js";
-import { ADDON_TOOLS, findTool } from "./tools.js";
+import { ADDON_TOOLS, findTool, RECIPE_TOOLS } from "./tools.js";
 
 export interface Requirements {
   /** Each as `NAME`, `NAME OPERATOR VERSION`, or in the format's own syntax. */
@@ -29,6 +29,7 @@ export function requirements(sources: Sources, task: Task): Requirements {
   const { config, manifest, format, addons } = sources;
   const { tools, ties } = manifest.toolchain;
   const commands = Object.keys(tools).map((command) => path.basename(command));
+  commands.push(...manifest.parts.flatMap(({ recipe }) => RECIPE_TOOLS[recipe] ?? []));
   if (manifest.repositories.length > 0) commands.push("git");
   const unknown = commands.filter((command) => !findTool(command));
   const guesses = unknown.map((command) =>

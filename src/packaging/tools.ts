@@ -30,8 +30,10 @@ const TOOLS: SystemTool[] = [
     versioned: { deb: ["nodejs", ""], rpm: ["nodejs", "1:"] },
     portable: true,
   },
-  // A release brings its own pnpm and Yarn, through npm.
-  { commands: /^(npm|npx|pnpm|yarn|corepack)$/, build: same("npm"), run: NODE, portable: true },
+  { commands: /^(npm|npx)$/, build: same("npm"), run: NODE, portable: true },
+  // A release brings these itself.
+  { commands: /^(javascript|pnpm|yarn)$/, build: same(""), run: NODE, portable: true },
+  { commands: /^bun$/, build: same(""), run: NODE },
   {
     commands: /^python3?$/,
     build: { deb: "python3, python3-venv", rpm: "python3" },
@@ -44,7 +46,7 @@ const TOOLS: SystemTool[] = [
   { commands: /^cargo$/, build: same("cargo") },
   { commands: /^rustc$/, build: { deb: "rustc", rpm: "rust" } },
   { commands: /^go$/, build: { deb: "golang-go", rpm: "golang" } },
-  { commands: /^(mvn|maven)$/, build: same("maven"), run: JAVA, portable: true },
+  { commands: /^mvn$/, build: same("maven"), run: JAVA, portable: true },
   {
     commands: /^(java|javac|jar|keytool)$/,
     build: { deb: "default-jdk-headless", rpm: "java-devel" },
@@ -71,6 +73,15 @@ const TOOLS: SystemTool[] = [
 export const ADDON_TOOLS: Names = {
   deb: "python3, libnode-dev | nodejs-dev",
   rpm: "gcc-c++, make, python3, /usr/include/node/node.h",
+};
+
+/** What parts need whether or not the release records it. Other recipes may build anything. */
+export const RECIPE_TOOLS: Partial<Record<string, string[]>> = {
+  ...Object.fromEntries(["javascript", "npm", "pnpm", "yarn", "bun"].map((name) => [name, [name]])),
+  maven: ["java"],
+  mkdir: [],
+  mkfile: [],
+  cmmi: ["cc"],
 };
 
 export function findTool(command: string): SystemTool | undefined {

@@ -119,6 +119,15 @@ test.for([
   succeeded(await cli(["verify", tarball, "--no-build"]));
 });
 
+test("an addon in a dependency binds the package to the architecture that builds it", async () => {
+  const registry = await startRegistry();
+  registry.publish({ name: "addon", version: "1.0.0" }, { "prebuilds/x.node": "" });
+  const json = { name: "app", version: "1.0.0", dependencies: { addon: "1" } };
+  const made = await release(folder({ "package.json": json }), ["--no-verify"], registry);
+  const { definition } = await packaged(made.archive, ["--deb"]);
+  expect(read(definition, "control")).toMatch(/Architecture: any\n[^]* nodejs,\n/);
+});
+
 test("what the release does not say is guessed aloud", async () => {
   const { archive } = await release(plain, ["--no-verify", "-n", "tool"]);
   const { definition, stderr } = await packaged(archive, ["--deb"]);

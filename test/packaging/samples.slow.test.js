@@ -36,7 +36,10 @@ describe.for(SAMPLES)("$name", ({ name, command, prints, bundles, buildOnly, req
     made ??= release(sample(name), ["--no-verify", "--test"], { real: true, env: { PATH } });
     const home = folder();
     fs.copyFileSync((await made).archive, path.join(home, "release.tgz"));
-    await asUser(home, `node tool/bin/source-release.js package release.tgz --${format} --build -o out`);
+    await asUser(
+      home,
+      `node tool/bin/source-release.js package release.tgz --${format} --build -o out`,
+    );
     return home;
   }
   async function expectToRun(file) {
@@ -67,8 +70,13 @@ describe.for(SAMPLES)("$name", ({ name, command, prints, bundles, buildOnly, req
     const changes = files.filter((file) => file.endsWith(".changes"));
     expectExplained(lint("lintian", changes), /^W: /m, /^E: [^:]+: ([\w-]+)/gm);
 
-    await asUser(home, "mkdir again; cd again; dpkg-source -x ../out/*.dsc tree; cd tree; dpkg-buildpackage -b -d --no-sign");
-    await expectToRun(binaryOf(fs.readdirSync(`${home}/again`).map((file) => `${home}/again/${file}`)));
+    await asUser(
+      home,
+      "mkdir again; cd again; dpkg-source -x ../out/*.dsc tree; cd tree; dpkg-buildpackage -b -d --no-sign",
+    );
+    await expectToRun(
+      binaryOf(fs.readdirSync(`${home}/again`).map((file) => `${home}/again/${file}`)),
+    );
   });
 });
 
@@ -85,7 +93,11 @@ async function asUser(home, script) {
     : `unshare --map-user=${process.getuid()} --map-group=${process.getgid()}`;
   const enter = `mount --bind "$1" tool && exec ${drop} sh -ec "$2"`;
   const args = ["--mount", "sh", "-c", enter, "sh", ROOT, `test "$(id -u)" != 0; ${script}`];
-  const env = { HOME: home, TMPDIR: `${home}/tmp`, PATH: `/usr/bin:/bin:${path.dirname(process.execPath)}` };
+  const env = {
+    HOME: home,
+    TMPDIR: `${home}/tmp`,
+    PATH: `/usr/bin:/bin:${path.dirname(process.execPath)}`,
+  };
   succeeded(await offline("unshare", args, { cwd: home, env }));
 }
 
