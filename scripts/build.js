@@ -30,6 +30,8 @@ const { metafile } = await build({
   entryPoints: ["src/cli/engine.ts"],
   outfile: "dist/engine.cjs",
   format: "cjs",
+  // The package's entry would bring in a whole DOM library; only its parser is used.
+  alias: { htmlparser2: "./node_modules/htmlparser2/dist/esm/Parser.js" },
   mainFields: ["module", "main"],
   banner: { js: "// The source-release engine. Its licences are in engine-licenses.txt." },
   legalComments: "none",

@@ -1,8 +1,7 @@
 import { decodeText } from "../config/decode.js";
-import { errorCode } from "../errors.js";
 import type { Task } from "../events.js";
 import { compareText } from "../text.js";
-import { readEntries } from "../unpack/read-entries.js";
+import { visitMembers } from "../unpack/read-member.js";
 
 export interface LicenseFile {
   text: string;
@@ -43,21 +42,6 @@ export async function readLicenseFiles(archive: string, task: Task): Promise<Lic
     .filter(({ text }) => text !== "");
 }
 
-/** The first member of `archive` whose path fits `pattern`. */
-export async function readMember(
-  archive: string,
-  pattern: RegExp,
-  task: Task,
-): Promise<Buffer | undefined> {
-  let content: Buffer | undefined;
-  await visitMembers(archive, task, async (entry) => {
-    if (entry.type !== "file" || entry.path.search(pattern) < 0) return undefined;
-    content = await entry.read();
-    return "stop";
-  });
-  return content;
-}
-
 /** The lines that claim a copyright, without those that are part of a licence's own wording. */
 export function copyrightLines(texts: readonly string[]): string[] {
   const claim = /^((copyright|©)\s*:?\s*(\(c\)|©|\d{4})|\(c\)\s*(copyright\s*)?\d{4}|©\s*\p{L})/iu;
@@ -70,19 +54,6 @@ export function copyrightLines(texts: readonly string[]): string[] {
     .filter((line) => line.length <= LIMITS.lineLength)
     .filter((line) => (claim.test(line) || named.test(line)) && !wording.test(line));
   return [...new Set(lines.map((line) => line.replace(/\s+/g, " ")))];
-}
-
-async function visitMembers(
-  archive: string,
-  { signal }: Task,
-  visit: Parameters<typeof readEntries>[1],
-): Promise<void> {
-  try {
-    await readEntries(archive, visit, { signal });
-  } catch (error) {
-    // A download need not be an archive.
-    if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;
-  }
 }
 
 function decode(bytes: Buffer): string {

@@ -4,10 +4,11 @@ import type { Manifest, PackageId } from "../cache/manifest.js";
 import { errorMessage } from "../errors.js";
 import { type Task, warn } from "../events.js";
 import type { PackageFile } from "../indexes/format.js";
+import { readMember } from "../unpack/read-member.js";
 import { indexFormats } from "../recipes/table.js";
 import { LIMITS } from "../unpack/entry.js";
 import { normalizeLicense } from "./license-expression.js";
-import { copyrightLines, type LicenseFile, readLicenseFiles, readMember } from "./license-files.js";
+import { copyrightLines, type LicenseFile, readLicenseFiles } from "./license-files.js";
 import { recognizeLicenses } from "./license-texts.js";
 import { readRepositoryLicenses } from "./repository-licenses.js";
 

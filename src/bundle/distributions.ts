@@ -2,6 +2,7 @@ import path from "node:path";
 import type { Manifest, PackageId, ShippedFile } from "../cache/manifest.js";
 import type { Stored } from "../cache/shared-cache.js";
 import type { Recording } from "../gateway/recorder.js";
+import { indexFormats } from "../recipes/table.js";
 import { decodeLoosely } from "../secrets.js";
 import { compareText } from "../text.js";
 
@@ -55,9 +56,8 @@ export function layOut(recording: Recording): Distributions {
 }
 
 function fileName(url: string, id: PackageId | undefined): string {
-  let name = lastSegment(url);
-  // Every crate's URL ends in `download`.
-  if (id?.type === "cargo") name = `${id.name}-${id.version}.crate`;
+  let name =
+    (id && indexFormats.find(({ type }) => type === id.type)?.fileName?.(id)) ?? lastSegment(url);
   if (id?.name.includes("/")) {
     // A file's own name may lack its package's scope, or give only the version.
     const short = path.posix.basename(id.name);

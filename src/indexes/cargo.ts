@@ -14,6 +14,7 @@ export const cargoIndex: IndexFormat = {
   type: "cargo",
   // Other servers have `NAME/VERSION/download` too, for files that may change.
   identify: (url) => (/\/crates\/|\.crate$/.test(url.pathname) ? crateAt(url) : undefined),
+  fileName: ({ name, version }) => `${name}-${version}.crate`,
   isPage: (_, headers) => "cargo-protocol" in headers,
   prune,
   license,

@@ -9,6 +9,8 @@ export interface IndexFormat {
    * shared cache serves it without asking the server.
    */
   identify(url: URL): PackageId | undefined;
+  /** The name under which a package file ships, where its URL ends in no useful one. */
+  fileName?(id: PackageId): string;
   /** Whether this request is a resolver asking which versions exist. Header names are lower-case. */
   isPage(url: URL, headers: Readonly<Record<string, string>>): boolean;
   /**

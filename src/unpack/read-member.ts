@@ -1,27 +1,34 @@
 import { errorCode } from "../errors.js";
 import { readEntries } from "./read-entries.js";
 
+type Options = { signal?: AbortSignal };
+
 const LARGEST = 16_000_000;
 
-/** The first file in `archive` whose path fits. `undefined` if there is none, or it is no archive. */
+/** The first file in `archive` whose path fits `pattern`. */
 export async function readMember(
   archive: string,
   pattern: RegExp,
-  signal?: AbortSignal,
+  options: Options = {},
 ): Promise<Buffer | undefined> {
   let content: Buffer | undefined;
+  await visitMembers(archive, options, async (entry) => {
+    if (entry.type !== "file" || entry.size > LARGEST || entry.path.search(pattern) < 0) return;
+    content = await entry.read();
+    return "stop";
+  });
+  return content;
+}
+
+/** Like `readEntries`, for a download, which need not be an archive. One that is not has no members. */
+export async function visitMembers(
+  archive: string,
+  { signal }: Options,
+  visit: Parameters<typeof readEntries>[1],
+): Promise<void> {
   try {
-    await readEntries(
-      archive,
-      async (entry) => {
-        if (entry.type !== "file" || entry.size > LARGEST || !pattern.test(entry.path)) return;
-        content = await entry.read();
-        return "stop";
-      },
-      { signal },
-    );
+    await readEntries(archive, visit, { signal });
   } catch (error) {
     if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;
   }
-  return content;
 }

@@ -1,7 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
 import { sha256 } from "../../cache/digest.js";
-import { words } from "../../config/values.js";
 import { readIfPresent } from "../../gateway/upstream-settings.js";
 import { removeTree } from "../../paths.js";
 import { currentPlatform, parsePlatform, platformName } from "../../platform.js";
@@ -11,7 +10,7 @@ import { wantsNewest } from "../resolution.js";
 import { buildFolder, type Linked, linkFolders } from "./develop.js";
 import { manifestsFor, refuseForeignLocation, writeManifests } from "./manifests.js";
 import type { Requirements } from "./requirements.js";
-import { findPackages, readWorkingSet } from "./working-set.js";
+import { findPackages } from "./working-set.js";
 
 interface Wanted {
   requirements: Requirements;
@@ -29,7 +28,7 @@ export async function installTree(part: Part, wanted: Wanted): Promise<void> {
   const manifests = manifestsFor(part, location, requirements, linked);
   const stamp = sha256(JSON.stringify([[...manifests], run, process.versions.modules]));
   const stampFile = path.join(location, "node_modules/.installed-for");
-  const isKept = !wantsNewest(part) && readIfPresent(stampFile) === stamp && meetsPins(part);
+  const isKept = !wantsNewest(part) && readIfPresent(stampFile) === stamp;
   if (!isKept) {
     for (const name of ["node_modules", "develop"]) await removeTree(path.join(location, name));
     writeManifests(manifests);
@@ -41,16 +40,6 @@ export async function installTree(part: Part, wanted: Wanted): Promise<void> {
   for (const { name, develop } of findPackages(location, requirements.keys(), linked))
     if (develop) await buildFolder(part, name, linked.get(name)!, run);
   await fetchOtherPlatforms(part, wanted);
-}
-
-/** Pins stand in a section of their own, so the part's options do not show a change to them. */
-function meetsPins(part: Part): boolean {
-  const pins =
-    part.lookup(part.name, "versions") ?? part.lookup("release", "versions") ?? "versions";
-  return readWorkingSet(part.location).packages.every(({ name, version, develop }) => {
-    const pin = part.lookup(pins, `npm/${name}`) ?? part.lookup(pins, name);
-    return !pin || develop || words(pin).includes(version);
-  });
 }
 
 async function npmInstall(
