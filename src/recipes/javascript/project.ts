@@ -5,9 +5,10 @@ import type { Lock } from "../../gateway/backend.js";
 import { DISTRIBUTIONS, removeTree, STATE } from "../../paths.js";
 import type { Platform } from "../../platform.js";
 import type { Part, RunOptions } from "../recipe.js";
+import { developFolders, wantsNewest } from "../resolution.js";
 import { findLockFile } from "./choose.js";
 import { requireInside, toLock } from "./managers/lock.js";
-import type { Manager, SetUp } from "./managers/manager.js";
+import type { Invocation, Manager, SetUp } from "./managers/manager.js";
 import { type Package, readPackageJson, requireReadable } from "./package-json.js";
 import { loginVariables } from "./settings/login-variables.js";
 import { findWorkspaces } from "./workspaces.js";
@@ -65,7 +66,7 @@ export function runOptions({ part, manager, top }: Project, cwd = top.folder): R
 /** Installs the dependencies: those of this machine or, with no scripts run, those of `platform`. */
 export async function installDependencies(project: Project, platform?: Platform): Promise<void> {
   const { part, manager, top, workspaces, locked, lock } = project;
-  const { args, creates = [] } = manager.install(locked);
+  const { args, creates = [] } = installCommand(project);
   const picking = platform && (await manager.pick(platform));
   const extra = shellWords(part.options["install-arguments"] ?? "");
   if (project.root === part.root) {
@@ -74,11 +75,30 @@ export async function installDependencies(project: Project, platform?: Platform)
       ...creates.map((name) => path.join(top.folder, name)),
     );
   }
+  // With no lock file, a package manager keeps whatever is installed and satisfies.
+  if (!locked && part.release.mode === "build" && wantsNewest(part)) {
+    for (const { folder } of [top, ...workspaces])
+      await removeTree(path.join(folder, "node_modules"));
+  }
   await withFiles(top.folder, picking?.files ?? {}, () =>
     part.run(manager.command, [...args, ...(picking?.args ?? []), ...extra], {
       ...runOptions(project),
       lock,
     }),
+  );
+}
+
+function installCommand({ part, manager, locked }: Project): Invocation {
+  const directory = part.path("directory", ".");
+  const folders = developFolders(part)
+    .filter((folder) => folder !== directory && readPackageJson(folder))
+    .map((folder) => `file:${path.relative(directory, folder)}`);
+  if (folders.length === 0) return manager.install(locked);
+  if (manager.link) return manager.link(locked, folders);
+  throw part.invalid(
+    "develop",
+    `does not work with ${manager.command}`,
+    "Make those folders workspaces instead.",
   );
 }
 

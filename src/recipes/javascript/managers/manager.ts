@@ -14,6 +14,8 @@ export interface Manager {
   readLock(file: string): LockEntry[] | Promise<LockEntry[]>;
   /** How to install: from the lock file if `locked`, and else leaving none behind if it can. */
   install(locked: boolean): Invocation;
+  /** How to install with `folders` linked in place of their published versions, if it can. */
+  link?(locked: boolean, folders: readonly string[]): Invocation;
   /** What to add to an install so that it picks the packages of `platform` and runs no script. */
   pick(platform: Platform): Invocation | Promise<Invocation>;
   /** The variables that make an install write node_modules, where it would not. */

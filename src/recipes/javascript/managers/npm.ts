@@ -13,5 +13,16 @@ export const setUpNpm: SetUp = () => ({
   install: (locked) => ({
     args: [...(locked ? ["ci"] : ["install", "--no-package-lock"]), "--include=dev"],
   }),
+  // `npm ci` can install nothing but the lock file's packages.
+  link: (locked, folders) => ({
+    args: [
+      "install",
+      "--no-save",
+      ...(locked ? [] : ["--no-package-lock"]),
+      "--include=dev",
+      "--install-links=false",
+      ...folders,
+    ],
+  }),
   pick: (platform) => ({ args: platformArguments(platform) }),
 });
