@@ -1,7 +1,7 @@
 import { decodeLoosely } from "../secrets.js";
 
 /** What the name of a wheel, an egg or a source distribution says. */
-export interface DistributionName {
+interface DistributionName {
   /** Normalised. */
   name: string;
   version: string;

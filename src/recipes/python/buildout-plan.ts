@@ -12,6 +12,8 @@ import { installTool, requirementFor } from "./tool.js";
 export interface BuildoutPlan {
   /** zc.buildout and what it runs on. */
   requirements: string[];
+  /** The exact versions in its `[versions]`, by name. */
+  pins: Record<string, string>;
   /** Assignments that keep its caches from hiding downloads. */
   overrides: string[];
   /** Its `bin-directory`, relative to the project. */
@@ -93,6 +95,11 @@ export async function planBuildout(
   );
   return {
     requirements: requirementsFor(part, versions),
+    pins: Object.fromEntries(
+      Object.entries(versions)
+        .filter(([, pin]) => /^\d\S*$/.test(pin))
+        .sort(),
+    ),
     overrides: caches.map((option) => `buildout:${option}=`),
     bin: isOwn(options["bin-directory"]!)
       ? path.relative(part.root, options["bin-directory"]!)

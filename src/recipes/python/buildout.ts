@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { parseAssignment } from "../../config/arguments.js";
 import { parseBoolean } from "../../config/values.js";
+import { normalizeName } from "../../indexes/pypi-names.js";
 import { shellQuote } from "../../text.js";
 import type { DetectedPart } from "../ecosystem.js";
 import type { Part, Recipe } from "../recipe.js";
@@ -46,10 +47,17 @@ export const buildout: Recipe = {
   async install(part) {
     const plan = await installBuildout(part);
     const config = configOf(part);
+    const packages = Object.entries(plan.pins).map(([name, version]) => ({
+      type: "pypi",
+      name: normalizeName(name),
+      version,
+    }));
+    const lock = { file: path.relative(part.root, config), packages };
     const args = ["-c", config, ...assignments(part), ...plan.overrides];
     await withGitVersion(part, path.dirname(config), (version) =>
       part.run(path.join(toolsOf(part).bin, "buildout"), args, {
         cwd: path.dirname(config),
+        lock,
         env: { ...version, [NO_UPGRADE]: "1" },
       }),
     );

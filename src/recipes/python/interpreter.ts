@@ -4,7 +4,7 @@ import { filenameOf, parseDistributionName } from "../../indexes/pypi-names.js";
 import { findCommand } from "../../paths.js";
 import type { Part } from "../recipe.js";
 
-export interface Interpreter {
+interface Interpreter {
   /** The real program, outside any virtualenv and behind any version manager's shim. */
   executable: string;
   /** `3.12`. */

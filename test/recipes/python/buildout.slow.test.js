@@ -5,6 +5,7 @@ import {
   distributed,
   failed,
   install,
+  manifestOf,
   offline,
   releaseAndInstall,
   ROOT,
@@ -96,6 +97,10 @@ word = unset
     expect.arrayContaining(["zc_buildout", "setuptools", "pip", "greeting", "versions.cfg"]),
   );
   expect(exists(sharedCache, "dist")).toBe(false);
+  const vouched = manifestOf(root).downloads.filter(
+    ({ vouchedBy }) => vouchedBy === "production.cfg",
+  );
+  expect(vouched.map((entry) => entry.package.name)).toEqual(["note-recipe"]);
 
   succeeded(await install(root, ["bootstrap"]));
   expect(exists(root, "note.txt")).toBe(false);
