@@ -4,7 +4,7 @@ import path from "node:path";
 import { toReleaseError } from "./errors.js";
 import { note, type Task } from "./events.js";
 import { removeTree } from "./paths.js";
-import { removeIfKilled } from "./processes.js";
+import { removeIfKilled, runProcess } from "./processes.js";
 
 /** Gives `work` a private folder and removes it afterwards. Whatever `work` throws gets a code. */
 export async function withTemporary<T>(
@@ -22,7 +22,13 @@ export async function withTemporary<T>(
     throw toReleaseError(error, task.signal);
   } finally {
     if (folder && task.keepTemp) note(task, `Temporary files are kept in ${folder}`);
-    else if (folder) await removeTree(folder);
+    else if (folder) await discardTree(folder);
     callOff?.();
   }
+}
+
+/** Like `removeTree`, and several times faster on a tree as large as a build leaves. */
+export async function discardTree(folder: string): Promise<void> {
+  await runProcess("rm", ["-rf", folder]).catch(() => {});
+  await removeTree(folder);
 }

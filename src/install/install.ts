@@ -9,6 +9,7 @@ import { replayBackend } from "../gateway/replay.js";
 import { withLog } from "../log.js";
 import { DISTRIBUTIONS } from "../paths.js";
 import { missingCommand, supervise } from "../processes.js";
+import type { ShippedPackage } from "../recipes/ecosystem.js";
 import { Build } from "../run/build.js";
 import { Session } from "../run/session.js";
 import { compareToolchain } from "../run/toolchain.js";
@@ -124,6 +125,7 @@ export async function withReplay<T>(
     ...options,
     backend: replayBackend(manifest, path.join(root, DISTRIBUTIONS), temporary),
     release: { mode: "install", platforms: [], source, arguments: origin.arguments },
+    shipped: shippedPackages(manifest, path.join(root, DISTRIBUTIONS)),
     indexes,
     facts: { ...facts },
     secrets: new Secrets(),
@@ -134,4 +136,11 @@ export async function withReplay<T>(
   } finally {
     session.close();
   }
+}
+
+function shippedPackages({ downloads, parts }: Manifest, folder: string): ShippedPackage[] {
+  return downloads.flatMap(({ package: id, file, parts: askers }) => {
+    const recipes = parts.filter(({ name }) => askers.includes(name)).map(({ recipe }) => recipe);
+    return id && file ? [{ id, file: path.join(folder, file), recipes }] : [];
+  });
 }

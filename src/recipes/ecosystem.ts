@@ -1,4 +1,4 @@
-import type { Project } from "../cache/manifest.js";
+import type { PackageId, Project } from "../cache/manifest.js";
 import type { Task } from "../events.js";
 import type { Listening } from "../gateway/gateway.js";
 import type { Credential, UpstreamSettings } from "../gateway/upstream-settings.js";
@@ -66,4 +66,13 @@ export interface ClientContext {
   /** The build's `HOME`, which lasts, and so must hold nothing about the gateway. */
   home: string;
   release: ReleaseInfo;
+  /** When installing, the release's package files, with which a client may fill its cache. */
+  shipped: readonly ShippedPackage[];
+}
+
+export interface ShippedPackage {
+  id: PackageId;
+  file: string;
+  /** The recipes of the parts that asked for it. */
+  recipes: readonly string[];
 }

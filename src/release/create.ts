@@ -9,11 +9,10 @@ import { copyTree } from "../checkout/copy-tree.js";
 import type { Stage } from "../events.js";
 import { Gateway } from "../gateway/gateway.js";
 import { withLog } from "../log.js";
-import { removeTree } from "../paths.js";
 import { gatewayTransport } from "../run/downloads.js";
 import { runLiveBuild } from "../run/live-build.js";
 import { Network, type NetworkOptions } from "../run/network.js";
-import { withTemporary } from "../temporary.js";
+import { discardTree, withTemporary } from "../temporary.js";
 import { assemble } from "./assemble.js";
 import { checkCreateOptions, configLocation, releaseEpoch } from "./options.js";
 import { type Proof, prove } from "./proof.js";
@@ -119,7 +118,7 @@ async function runPipeline(
   return publish(archive, options, async (file) => {
     const [{ sha256, size }] = await Promise.all([
       writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
-      options.keepTemp || removeTree(`${work}-built`),
+      options.keepTemp || discardTree(`${work}-built`),
     ]);
     const proof = options.verify === false ? "skipped" : await prove(file, { ...options, test });
     await built.writeRepeatable(".");

@@ -5,6 +5,7 @@ import type { Manifest } from "../cache/manifest.js";
 import { gatewayEnvironment, NETWORK_VARIABLES } from "../gateway/environment.js";
 import type { Listening } from "../gateway/gateway.js";
 import { findCommand, realPath } from "../paths.js";
+import type { ShippedPackage } from "../recipes/ecosystem.js";
 import type { ReleaseInfo } from "../recipes/recipe.js";
 import { clients } from "../recipes/table.js";
 
@@ -32,6 +33,7 @@ export interface EnvironmentOptions {
   epoch: number | undefined;
   indexes: Manifest["indexes"];
   release: ReleaseInfo;
+  shipped?: readonly ShippedPackage[];
 }
 
 /** What a build's commands see: the gateway, a home of their own, and none of the user's caches. */
@@ -39,7 +41,7 @@ export async function buildEnvironment(
   gateway: Listening,
   options: EnvironmentOptions,
 ): Promise<Record<string, string>> {
-  const { root, home, temporary, epoch, indexes, release } = options;
+  const { root, home, temporary, epoch, indexes, release, shipped = [] } = options;
   const folder = (name: string): string => fs.mkdtempSync(path.join(temporary, `${name}-`));
   const hidden = [
     NETWORK_VARIABLES,
@@ -67,6 +69,7 @@ export async function buildEnvironment(
       gateway,
       home,
       release,
+      shipped,
       authorityFile: general.authorityFile,
       folder: folder(client.name),
     };

@@ -9,6 +9,7 @@ import { Gateway } from "../gateway/gateway.js";
 import { once } from "../once.js";
 import { STATE } from "../paths.js";
 import { processMark, runProcess } from "../processes.js";
+import type { ShippedPackage } from "../recipes/ecosystem.js";
 import type { ReleaseInfo, RunOptions } from "../recipes/recipe.js";
 import { SECRET_NAME, type Secrets } from "../secrets.js";
 import { shellQuote } from "../text.js";
@@ -26,6 +27,7 @@ export interface SessionOptions extends Task {
   facts: Manifest["facts"];
   secrets: Secrets;
   epoch?: number;
+  shipped?: readonly ShippedPackage[];
 }
 
 const TAIL = 3000;

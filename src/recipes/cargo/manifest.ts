@@ -3,7 +3,7 @@ import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
 import { spdxOfCrate } from "../../indexes/cargo.js";
 import { isFolder } from "../folders.js";
-import { readToml } from "./toml.js";
+import { readToml } from "../../config/toml.js";
 
 type Fields = Record<string, unknown>;
 

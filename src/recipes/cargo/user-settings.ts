@@ -12,7 +12,7 @@ import { once } from "../../once.js";
 import { findCommand } from "../../paths.js";
 import { readProcess } from "../../processes.js";
 import type { UserSettings } from "../ecosystem.js";
-import { readToml } from "./toml.js";
+import { readToml } from "../../config/toml.js";
 
 type Table = Record<string, string | undefined>;
 

@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { parse, TomlError } from "smol-toml";
 import { decodeText } from "../../config/decode.js";
-import { ReleaseError } from "../../errors.js";
+import { readToml as readTomlFile } from "../../config/toml.js";
 import { readIfPresent } from "../../gateway/upstream-settings.js";
 
 export type Table = Record<string, unknown>;
@@ -38,15 +37,7 @@ export function readText(file: string, name = path.basename(file)): string {
 }
 
 export function readToml(file: string): Table {
-  try {
-    return parse(readText(file), { integersAsBigInt: "asNeeded" });
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    // The rest of the message quotes the file, which may hold a secret.
-    const cause = error.message.split("\n")[0]!.replace("Invalid TOML document: ", "");
-    const message = `${path.basename(file)}:${error.line}: This is not valid TOML: ${cause}.`;
-    throw new ReleaseError("TOML_SYNTAX", message, "Correct the file.");
-  }
+  return readTomlFile<Table>(file) ?? {};
 }
 
 /** These files are read for every project, so a stray byte in one must stop nothing. */

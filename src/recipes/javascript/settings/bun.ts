@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { decodeText } from "../../../config/decode.js";
-import { ReleaseError } from "../../../errors.js";
+import { readToml } from "../../../config/toml.js";
 import { type Layers, login, mapping, present, type Settings } from "./npmrc.js";
 
 /** What Bun reads beside npm's files. A token that names no registry is for `fallback`. */
@@ -11,27 +10,14 @@ export async function bunSettings(root: string, fallback: unknown): Promise<Laye
   const files = [XDG_CONFIG_HOME, os.homedir()].flatMap((folder) =>
     folder ? path.join(folder, ".bunfig.toml") : [],
   );
-  const user = await readBunfig(files.find((file) => fs.existsSync(file)));
-  const project = await readBunfig(path.join(root, "bunfig.toml"));
+  const user = readBunfig(files.find((file) => fs.existsSync(file)));
+  const project = readBunfig(path.join(root, "bunfig.toml"));
   const effective = registry || (project.registry ?? user.registry ?? fallback);
   return { user, project, environment: { ...present({ registry }), ...login(effective, token) } };
 }
 
-async function readBunfig(file: string | undefined): Promise<Settings> {
-  if (!file || !fs.existsSync(file)) return {};
-  const { parse, TomlError } = await import("smol-toml");
-  const name = path.basename(file);
-  let install: Settings;
-  try {
-    install = mapping(parse(decodeText(fs.readFileSync(file), name)).install);
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
-    throw new ReleaseError(
-      "TOML_SYNTAX",
-      `${name}:${error.line}: This is not valid TOML.`,
-      "Correct the file.",
-    );
-  }
+function readBunfig(file: string | undefined): Settings {
+  const install = mapping(file && readToml<Settings>(file)?.install);
   return Object.assign(
     present({ cafile: install.cafile, ca: install.ca }),
     registryOf("registry", install.registry),

@@ -4,6 +4,7 @@ import ini from "ini";
 import type { Client, ClientContext } from "../../ecosystem.js";
 import { REGISTRY } from "./npmrc.js";
 import { FROM_ENVIRONMENT, probe } from "./probe.js";
+import { seedNpmCache } from "./seed.js";
 
 type Variables = Record<string, string>;
 
@@ -15,7 +16,8 @@ export const npmClient: Client = {
   name: "npm",
   variables: /^(npm|pnpm|yarn|corepack|bun_(config|install))_|^(NODE_PATH|INIT_CWD|BUN_INSTALL)$/i,
   probe,
-  configure: (context) => {
+  configure: async (context) => {
+    await seedNpmCache(path.join(context.folder, "cache"), context.shipped);
     for (const tool of ["pnpm", "yarn", "berry", "bun"])
       write(registriesFile(context.home, tool), ini.stringify(registries(context, tool)));
     return {
