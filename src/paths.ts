@@ -28,6 +28,17 @@ export function staysInside(root: string, target: string): boolean {
   return isInside(root, target) && isInside(realPath(root), realPath(target));
 }
 
+/** Whether this user may write to `folder`, or make it. */
+export function isWritableFolder(folder: string): boolean {
+  if (!fs.existsSync(folder)) return isWritableFolder(path.dirname(folder));
+  try {
+    fs.accessSync(folder, fs.constants.W_OK | fs.constants.X_OK);
+    return fs.statSync(folder).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 /** Has `write` fill a temporary file beside `file`, then renames it, so `file` is never partial. */
 export async function writeAtomically<T>(
   file: string,

@@ -10,7 +10,7 @@ export interface ProcessOptions {
   signal?: AbortSignal;
   input?: string | Buffer;
   /** Receives both output streams as they come; the result then holds only their ends. */
-  onOutput?: (text: string) => void;
+  onOutput?: (text: string, stream: "stdout" | "stderr") => void;
   /** Leaves the process on the user's terminal, where it can ask for a passphrase. */
   terminal?: boolean;
 }
@@ -45,7 +45,7 @@ export function runProcess(
         output[name] += text;
         if (!onOutput) return;
         output[name] = output[name].slice(-KEPT_OUTPUT);
-        onOutput(text);
+        onOutput(text, name);
       });
     }
     child.stdin.on("error", () => {}).end(input);

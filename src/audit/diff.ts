@@ -73,6 +73,15 @@ export async function diffReleases(options: DiffOptions): Promise<Difference> {
       .map(([a, b]) => ({ url: a.url, old: a.commits, new: b.commits }))
       .filter((change) => change.old.join() !== change.new.join()),
     licenses: [
+      ...(before.project.license === after.project.license
+        ? []
+        : [
+            {
+              name: after.project.name ?? after.name,
+              old: before.project.license ?? null,
+              new: after.project.license ?? null,
+            },
+          ]),
       ...licenses,
       ...sameUrl(singles(before), singles(after))
         .filter(([a, b]) => a.license !== b.license)

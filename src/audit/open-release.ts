@@ -7,6 +7,7 @@ import type { Task } from "../events.js";
 import { DISTRIBUTIONS } from "../paths.js";
 import { type Unpacked, unpackRelease } from "../release/proof.js";
 import { withTemporary } from "../temporary.js";
+import { checkChecksumFile } from "./checksum-file.js";
 import { type Inventory, readInventory } from "./inventory.js";
 
 export interface AuditOptions extends Task {
@@ -31,6 +32,7 @@ export function withRelease<T>(
     const archive = path.resolve(options.archive);
     options.onEvent?.({ type: "stage", stage: "check" });
     const unpacked = await unpackRelease(archive, { ...options, temporary });
+    await checkChecksumFile(archive);
     const [inventory, sha256, tree] = await Promise.all([
       readInventory(unpacked, options),
       digestFile(archive),

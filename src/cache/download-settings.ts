@@ -2,7 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { parseBoolean } from "../config/values.js";
-import { ReleaseError } from "../errors.js";
+import { ReleaseError, usageError } from "../errors.js";
 import { isInside } from "../paths.js";
 import { type Checksum, parseChecksum } from "./checksum.js";
 
@@ -46,10 +46,21 @@ export interface Settings extends Pick<DownloadDefaults, "locate" | "signal"> {
   fallback: boolean;
 }
 
+const NAMES =
+  `checksum path cache namespace hashName offline fallback signal directory options locate
+  temporaryDirectory onEvent`.split(/\s+/);
+
 /** A call's options laid over the defaults, checked, with every path absolute. */
 export function resolveSettings(defaults: DownloadDefaults, call: DownloadOptions): Settings {
   const given = Object.entries(call).filter(([, value]) => value !== undefined);
   const all: DownloadDefaults = { ...defaults, ...Object.fromEntries(given) };
+  // To pass over `sha256` in silence would be to skip the check that it asks for.
+  const unknown = Object.keys(all).find((name) => !NAMES.includes(name));
+  if (unknown)
+    throw usageError(
+      `A download has no option "${unknown}".`,
+      'A digest goes in `checksum`, as in "sha256:HEX".',
+    );
   const directory = path.resolve(all.directory ?? ".");
   const cache = all.cache ?? all.options?.["download-cache"];
   return {

@@ -1,8 +1,10 @@
+import fs from "node:fs";
 import path from "node:path";
-import type { Command } from "commander";
+import { type Command, CommanderError } from "commander";
+import { isAssignment } from "../config/arguments.js";
 import type { CreateOptions, Release } from "../release/create.js";
 import type { Proof } from "../release/proof.js";
-import { formatBytes, shellQuote } from "../text.js";
+import { didYouMean, formatBytes, shellQuote } from "../text.js";
 import { splitArguments, withNetworkFlags, withOutputFlags } from "./flags.js";
 import { perform } from "./perform.js";
 import { type OutputFlags, paint } from "./reporter.js";
@@ -45,7 +47,23 @@ export function addCreate(program: Command): void {
     .option("--sign <key>", "write ARCHIVE.asc with this key of your gpg")
     .option("--keep-temp", "keep the temporary folder")
     .addHelpText("after", EXAMPLES)
-    .action(create);
+    .action((first: string, rest: string[], flags: Flags) => {
+      // An assignment may come first, where it would look like Git's host:path.
+      const words = [first, ...rest];
+      const [source = first] = words.splice(
+        words.findIndex((word) => !isAssignment(word) || fs.existsSync(word)),
+        1,
+      );
+      const names = program.commands.map((other) => other.name());
+      const nearest = /^\w+$/.test(source) && !fs.existsSync(source) && didYouMean(source, names);
+      if (nearest)
+        throw new CommanderError(
+          2,
+          "source",
+          `There is no folder or command "${source}". ${nearest.trim()}`,
+        );
+      return create(source, words, flags);
+    });
   withOutputFlags(withNetworkFlags(command));
 }
 

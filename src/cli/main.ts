@@ -31,7 +31,7 @@ export async function main(argv: string[]): Promise<void> {
     add(program);
   try {
     if (argv.length === 0) program.help({ error: true });
-    await program.parseAsync(argv, { from: "user" });
+    await program.parseAsync(commandFirst(argv, program), { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return;
@@ -42,4 +42,12 @@ export async function main(argv: string[]): Promise<void> {
       Promise.reject(usageError(message, "See source-release --help.")),
     );
   }
+}
+
+/** Lets the output flags stand before a command's name, which would otherwise be taken for SOURCE. */
+function commandFirst(argv: string[], program: Command): string[] {
+  const count = argv.findIndex((word) => !/^(-[qv]+|--json|--quiet|--verbose)$/.test(word));
+  if (!program.commands.some((command) => command.name() === argv[count])) return argv;
+  const end = argv.includes("--") ? argv.indexOf("--") : argv.length;
+  return [...argv.slice(count, end), ...argv.slice(0, count), ...argv.slice(end)];
 }

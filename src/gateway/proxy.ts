@@ -137,8 +137,9 @@ export async function startProxy(
         .writeHead(407, { "proxy-authenticate": REALM, "content-length": 0 })
         .end();
     }
+    // Inside a tunnel only the path counts: npm may write an http:// address there for an HTTPS one.
     const url = URL.parse(
-      origin && request.url?.startsWith("/") ? origin + request.url : request.url!,
+      origin ? origin + request.url!.replace(/^\w+:\/\/[^/]*/, "") : request.url!,
     );
     if (!url || !/^https?:$/.test(url.protocol)) return void response.writeHead(400).end();
     if (!handlers.isOwnServer(url)) return handlers.request(url, request, response);

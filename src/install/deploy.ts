@@ -3,7 +3,7 @@ import path from "node:path";
 import { isFileName } from "../cache/read-manifest.js";
 import type { Manifest } from "../cache/manifest.js";
 import { ReleaseError } from "../errors.js";
-import { isInside, realPath } from "../paths.js";
+import { isInside, realPath, removeTree } from "../paths.js";
 import type { Deployment } from "../recipes/recipe.js";
 import type { Build } from "../run/build.js";
 import { refuseBuildPaths } from "./build-paths.js";
@@ -62,6 +62,9 @@ export function deploy(options: DeployOptions): Promise<Deployed> {
     copySelected(config, "include", place.staging);
     copySelected(config, "prefix-files", stage);
     await removeCopiedInstalls(place.staging, folder);
+    // A prefix inside the project would otherwise be copied into its own next install.
+    const own = realPath(path.join(target, folder));
+    if (isInside(root, own)) await removeTree(path.join(place.staging, path.relative(root, own)));
     await removeExcluded(config, place.staging);
     if (fs.readdirSync(place.staging).length === 0 && !config.get("package", "prefix-files"))
       throw nothingToPlace(manifest);

@@ -69,7 +69,7 @@ export function architectures(config: Config, manifest: Manifest, addons: Addons
 
 /** Looks for Node addons in the source and in the npm packages. */
 export async function holdsAddons(
-  { root }: Unpacked,
+  { root, manifest }: Unpacked,
   { packages }: Inventory,
   { signal }: Task,
 ): Promise<Addons> {
@@ -79,7 +79,12 @@ export async function holdsAddons(
     addons.prebuilt ||= name.endsWith(".node");
   };
   for (const entry of walk(root)) look(entry);
-  for (const { file } of packages.flatMap(({ type, files }) => (type === "npm" ? files : []))) {
+  // A recipe remembers the tool that it fetched for itself, which is no part of the application.
+  const tools = Object.values(manifest.facts).join();
+  for (const { file, url } of packages.flatMap(({ type, files }) =>
+    type === "npm" ? files : [],
+  )) {
+    if (tools.includes(JSON.stringify(url))) continue;
     await readEntries(path.join(root, DISTRIBUTIONS, file), look, { signal }).catch((error) => {
       // npm takes some tarballs that are not well formed.
       if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;

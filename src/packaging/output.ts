@@ -1,20 +1,50 @@
 import fs from "node:fs";
 import path from "node:path";
-import { digestFile } from "../cache/digest.js";
+import { digestFile, sha256 } from "../cache/digest.js";
+import { walk } from "../checkout/walk.js";
 import { ReleaseError } from "../errors.js";
+import { readIfPresent } from "../gateway/upstream-settings.js";
 import { realPath, removeTree, writeAtomically } from "../paths.js";
 
 /** The first line of the spec and of debian/control. */
-export const MARK =
-  "# Written by source-release, which replaces it. To keep your changes, delete this line.\n";
+export const MARK = "# Written by source-release, which replaces it unless it has been changed.\n";
 
-/** Throws if `output` has a definition of that name that is someone's own work. */
+const SEAL = /^# Digest of what it wrote: (\w+)\n/m;
+
+/** Adds a digest of the whole definition under its mark, so that a later run can see any edit. */
+export function seal(definition: string): void {
+  const file = markedFile(definition);
+  const line = `# Digest of what it wrote: ${digestOf(definition)}\n`;
+  fs.writeFileSync(
+    file,
+    fs.readFileSync(file, "utf8").replace(MARK, () => MARK + line),
+  );
+}
+
+/** Throws if `output` has a definition of that name that holds someone's own work. */
 export function checkOutput(output: string, definition: string): void {
   const present = path.join(output, path.basename(definition));
-  const stats = fs.statSync(present, { throwIfNoEntry: false });
-  const marked = stats?.isDirectory() ? path.join(present, "control") : present;
-  if (!stats || (fs.existsSync(marked) && fs.readFileSync(marked, "utf8").startsWith(MARK))) return;
-  throw taken(`${present} is there already, and is not marked as written by source-release.`);
+  if (!fs.existsSync(present)) return;
+  const text = readIfPresent(markedFile(present));
+  if (!text.startsWith(MARK))
+    throw taken(`${present} is there already, and is not marked as written by source-release.`);
+  if (SEAL.exec(text)?.[1] !== digestOf(present))
+    throw taken(`${present} has been changed since source-release wrote it.`);
+}
+
+function markedFile(definition: string): string {
+  return fs.statSync(definition).isDirectory() ? path.join(definition, "control") : definition;
+}
+
+function digestOf(definition: string): string {
+  const names = fs.statSync(definition).isDirectory()
+    ? [...walk(definition)].map((entry) => entry.path)
+    : [""];
+  const files = names.map((name) => [
+    name,
+    readIfPresent(path.join(definition, name)).replace(SEAL, ""),
+  ]);
+  return sha256(JSON.stringify(files)).slice(0, 16);
 }
 
 /** Copies files and folders into `output`. None is ever partial under its final name. */

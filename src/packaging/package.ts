@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { checkChecksumFile } from "../audit/checksum-file.js";
 import { usageError } from "../errors.js";
 import type { Task } from "../events.js";
 import { withLog } from "../log.js";
@@ -7,7 +8,7 @@ import { unpackRelease } from "../release/proof.js";
 import { withTemporary } from "../temporary.js";
 import { deb } from "./deb.js";
 import { describePackage } from "./describe.js";
-import { checkOutput, publish } from "./output.js";
+import { checkOutput, publish, seal } from "./output.js";
 import { rpm } from "./rpm.js";
 import { writeTarball } from "./tarball.js";
 import { templateFolders } from "./templates.js";
@@ -56,6 +57,7 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
 
       options.onEvent?.({ type: "stage", stage: "check" });
       const release = await unpackRelease(archive, task);
+      await checkChecksumFile(archive);
       options.onEvent?.({ type: "stage", stage: "package" });
       const description = await describePackage(release, options.format, task);
       const folder = fs.mkdtempSync(path.join(temporary, "package-"));
@@ -64,6 +66,7 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
       const templates = templateFolders(description.config, options.templates);
       const work = { description, folder, tarball, templates };
       const definition = format.write(work, task);
+      seal(definition);
       checkOutput(output, definition);
 
       const packages = options.build

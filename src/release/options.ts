@@ -5,7 +5,7 @@ import { isFileName } from "../cache/read-manifest.js";
 import type { SourceInfo } from "../cache/source-info.js";
 import { parseAssignment } from "../config/arguments.js";
 import { ReleaseError, usageError } from "../errors.js";
-import { isInside } from "../paths.js";
+import { isInside, isWritableFolder } from "../paths.js";
 import { parsePlatform } from "../platform.js";
 import type { CreateOptions } from "./create.js";
 
@@ -69,17 +69,10 @@ export function configLocation(
 }
 
 export function checkOutput(output: string): void {
-  let existing = output;
-  while (!fs.existsSync(existing)) existing = path.dirname(existing);
-  try {
-    fs.accessSync(existing, fs.constants.W_OK | fs.constants.X_OK);
-    if (fs.statSync(existing).isDirectory()) return;
-  } catch {
-    // Reported below.
-  }
+  if (isWritableFolder(output)) return;
   throw new ReleaseError(
     "OUTPUT_UNWRITABLE",
-    `${existing} is not a folder that this user may write to.`,
+    `${output} is not a folder that this user may write to.`,
     "Choose another with --output.",
   );
 }

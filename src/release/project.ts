@@ -4,8 +4,10 @@ import type { PackageId } from "../cache/manifest.js";
 import { errorCode, ReleaseError, toReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import { withLog } from "../log.js";
+import type { DetectedPart } from "../recipes/ecosystem.js";
+import { ecosystems } from "../recipes/table.js";
 import { DEFAULT_CONFIG } from "../run/configuration.js";
-import { detectedText, detectParts } from "../run/detect.js";
+import { detectBelow, detectedText, detectParts } from "../run/detect.js";
 import { runLiveBuild } from "../run/live-build.js";
 import { Network, type NetworkOptions } from "../run/network.js";
 import { withTemporary } from "../temporary.js";
@@ -71,7 +73,12 @@ export async function initProject(options: Task & { directory?: string } = {}): 
   try {
     const root = projectFolder(options.directory);
     const file = path.join(root, DEFAULT_CONFIG);
-    const parts = await detectParts(root);
+    const found = await detectParts(root);
+    const order = ({ options }: DetectedPart): number =>
+      ecosystems.findIndex(({ recipes }) => options.recipe in recipes);
+    const parts = [...found, ...(await detectBelow(root, found))].sort(
+      (a, b) => order(a) - order(b),
+    );
     options.signal?.throwIfAborted();
     fs.writeFileSync(file, detectedText(parts.length > 0 ? parts : [EXAMPLE]), { flag: "wx" });
     return file;

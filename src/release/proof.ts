@@ -71,7 +71,9 @@ export async function proveUnpacked(
     ...installer,
     ...(options.test ? ["test"] : []),
   ];
-  const onOutput = (text: string): void => options.onEvent?.({ type: "output", text });
+  const onOutput = (text: string, stream: string): void => {
+    if (stream === "stderr") options.onEvent?.({ type: "output", text });
+  };
   const { status, stdout, stderr } = await runProcess(command!, args, {
     cwd: home,
     env,

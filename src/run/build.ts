@@ -72,10 +72,13 @@ export class Build implements Workshop {
   }
 
   async test(): Promise<void> {
+    const before = this.session.commands;
     for (const planned of this.parts) {
       if (planned.recipe.test)
         await this.step(planned, "test", () => planned.recipe.test?.(planned.part));
     }
+    if (this.session.commands === before)
+      warn(this.session.options, "No part has a test command, so none was run.");
   }
 
   claim(name: string, file: string): void {

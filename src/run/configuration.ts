@@ -6,12 +6,13 @@ import type { Config } from "../config/config.js";
 import { decodeText } from "../config/decode.js";
 import { type ConfigSource, loadConfig } from "../config/load.js";
 import { ReleaseError } from "../errors.js";
+import { type Task, warn } from "../events.js";
 import { isInside, staysInside } from "../paths.js";
 import type { DetectedPart } from "../recipes/ecosystem.js";
 import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
 import { ecosystems } from "../recipes/table.js";
 import { didYouMean } from "../text.js";
-import { detectedText, detectParts } from "./detect.js";
+import { detectBelow, detectedText, detectParts } from "./detect.js";
 
 export const DEFAULT_CONFIG = "release.cfg";
 
@@ -48,7 +49,7 @@ export interface ConfigRequest {
 
 /** Finds the configuration file, and detects the parts unless that file lists them. */
 export async function findConfig(
-  request: Omit<ConfigRequest, "origin">,
+  request: Omit<ConfigRequest, "origin"> & Task,
   given: string | undefined,
   args: readonly string[],
 ): Promise<ConfigOrigin> {
@@ -59,9 +60,33 @@ export async function findConfig(
   if (adopted) return withParts({ arguments: [...args] }, [adopted]);
   const written = await loadSources({ ...request, origin: { file, arguments: [] } });
   const origin = { file, arguments: [...args] };
-  return written.raw("release", "parts") === undefined
-    ? withParts(origin, await detectParts(root))
-    : origin;
+  if (written.raw("release", "parts") !== undefined) return origin;
+
+  const parts = await detectParts(root);
+  if (!args.some((argument) => /^(release:)?parts\s*\+?=/.test(argument))) {
+    for (const section of written
+      .sections()
+      .filter((name) => written.raw(name, "recipe") && !parts.some((part) => part.name === name))) {
+      const misspelt = written.sections().find((name) => written.raw(name, "parts") !== undefined);
+      const hint = misspelt
+        ? `Should [${misspelt}] be [release]?`
+        : `Add "parts = ${section}" to [release].`;
+      warn(
+        request,
+        `${written.where(section)}: [${section}] is not listed in any parts option of [release]. ${hint}`,
+      );
+    }
+    const below = (await detectBelow(root, parts)).map(
+      ({ options }) => `${options.directory} (${options.recipe})`,
+    );
+    if (below.length > 0) {
+      warn(
+        request,
+        `Only the project's root is detected, so these folders get no part: ${below.join(", ")}. Unless the build installs them itself, run \`source-release init\`, which adds them.`,
+      );
+    }
+  }
+  return withParts(origin, parts);
 }
 
 /** The whole configuration, with the folders of `[release]` checked and made absolute. */

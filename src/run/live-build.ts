@@ -53,7 +53,11 @@ export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild
       .then((config) => network.configure(config))
       .catch(() => {});
 
-    const origin = await findConfig(request, options.config, release.arguments);
+    const origin = await findConfig(
+      { ...request, onEvent: options.onEvent },
+      options.config,
+      release.arguments,
+    );
     const config = await Build.loadConfig(session, origin);
     await network.configure(config);
     backend.obey(config);

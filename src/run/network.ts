@@ -2,10 +2,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { holdsAny } from "../cache/search.js";
 import type { Manifest } from "../cache/manifest.js";
-import { defaultCacheDirectory, SharedCache } from "../cache/shared-cache.js";
+import { SharedCache } from "../cache/shared-cache.js";
+import { cachePath } from "../cache/upkeep.js";
 import type { Config } from "../config/config.js";
 import { lines, words } from "../config/values.js";
-import type { Task } from "../events.js";
+import { ReleaseError } from "../errors.js";
+import { type Task, warn } from "../events.js";
 import { liveResponder } from "../gateway/live.js";
 import { loopbackPorts } from "../gateway/loopback.js";
 import { Recorder } from "../gateway/recorder.js";
@@ -16,6 +18,7 @@ import {
   type Mirror,
   splitCredential,
 } from "../gateway/upstream-settings.js";
+import { isWritableFolder } from "../paths.js";
 import { clients, indexFormats } from "../recipes/table.js";
 import { SECRET_NAME, type Secrets, secretsInHeader } from "../secrets.js";
 import { Steward } from "./versions/steward.js";
@@ -42,7 +45,7 @@ export class Network {
     private readonly options: NetworkOptions & { temporary: string },
     readonly secrets: Secrets,
   ) {
-    this.cache = new SharedCache(path.resolve(options.cache ?? defaultCacheDirectory()));
+    this.cache = openCache(options);
     this.scratch = new SharedCache(options.temporary);
     this.secrets.hide(
       ...Object.entries(process.env).flatMap(([name, value = ""]) =>
@@ -129,6 +132,17 @@ export class Network {
       ...(offline ? fs.readdirSync(this.cache.folder("ports")).map(Number) : []),
     ];
   }
+}
+
+/** A user with no home, as in many containers, builds without a lasting cache. */
+function openCache(options: NetworkOptions & { temporary: string }): SharedCache {
+  const directory = cachePath(options);
+  if (isWritableFolder(directory)) return new SharedCache(directory);
+  const problem = `The shared cache ${directory} is not a folder that this user may write to`;
+  if (options.cache !== undefined || options.offline)
+    throw new ReleaseError("NO_PERMISSION", `${problem}.`, "Name another with --cache.");
+  warn(options, `${problem}, so downloads are not kept. Name another with --cache.`);
+  return new SharedCache(path.join(options.temporary, "cache"));
 }
 
 function readMirrors(config: Config): Mirror[] {

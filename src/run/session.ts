@@ -36,6 +36,8 @@ const TAIL = 3000;
 export class Session {
   readonly gateway: Gateway;
   readonly home: string;
+  /** How many commands have been run. */
+  commands = 0;
   private readonly mark = processMark();
   /** The gateway listens from the first command on. */
   readonly environment: () => Promise<Record<string, string>>;
@@ -85,6 +87,7 @@ export class Session {
     if (lock) await backend.vouch?.(lock, this.gateway.part);
     this.gateway.lock = lock;
 
+    this.commands += 1;
     const log = this.openLog();
     log.write(`$ ${label}\n`);
     const result = await runProcess(command, args, {

@@ -1,3 +1,4 @@
+import path from "node:path";
 import { expect, test } from "vitest";
 import { shellQuote } from "../../src/text.js";
 import {
@@ -82,6 +83,7 @@ test("a failure shows the output's tail and names a log that holds all of it", a
 test.each([
   [["--frobnicate", "."]],
   [["create"]],
+  [["inspct", "app.tgz"]],
   [[".", "--format", "rar"]],
   [[".", "-n", "../up"]],
   [[".", "--platform", "amiga"]],
@@ -98,4 +100,36 @@ test("help has examples, and no arguments show it with status 2", async () => {
 
 test("a project with nothing to detect gets a remedy", async () => {
   expect(failed(await cli([folder({ README: "" })]), "NO_PARTS")).toContain("release.cfg");
+});
+
+test("flags may come before a command, and assignments before the source", async () => {
+  const cwd = folder({ "release.cfg": commandConfig("touch out"), "build/file": "" });
+  expect(
+    JSON.parse(succeeded(await cli(["--json", "-q", "build"], { cwd })).stdout).directory,
+  ).toBe(cwd);
+  expect(
+    succeeded(await cli(["release:version=2", ".", "--no-verify", "-q"], { cwd })).stdout,
+  ).toMatch(/-2\.tgz\n$/);
+});
+
+test("what detection leaves out is pointed out, and `init` adds it", async () => {
+  const cwd = folder({
+    Makefile: "all:",
+    "frontend/package.json": {},
+    "docs/package.json": {},
+    "other.cfg": "[relase]\nparts = a\n[a]\nrecipe = mkdir",
+  });
+  const { stderr } = await cli(["build", "--config", "other.cfg", "--test"], { cwd });
+  expect(stderr).toMatch(/Should \[relase\] be \[release\]\?\n.*get no part: frontend \(npm\)\./);
+  succeeded(await cli(["init"], { cwd }));
+  expect(read(cwd, "release.cfg")).toMatch(
+    /parts = frontend make\n[^]*recipe = npm\ndirectory = frontend\n/,
+  );
+});
+
+test("having no tests, and no place for a cache, are warnings", async () => {
+  const env = { XDG_CACHE_HOME: path.join(folder({ file: "" }), "file") };
+  const { stderr } = succeeded(await cli([project("true"), "--test", "--no-verify"], { env }));
+  expect(stderr).toMatch(/downloads are not kept[^]*No part has a test command/);
+  failed(await cli([project("true"), "--cache", env.XDG_CACHE_HOME]), "NO_PERMISSION");
 });

@@ -58,12 +58,17 @@ describe.each([
     const registry = await startRegistry({ tls });
     const files = await startOrigin({ "/binary": "a prebuilt binary" }, { tls });
     const fetchBinary = `fetch("${files.url}/binary").then((r) => r.text()).then((t) => require("fs").writeFileSync("binary", t))`;
+    // The other scheme, since npm mixes up its agents when it uses both.
+    const { tarball } = (await startRegistry({ tls: !tls })).publish({
+      name: "by-url",
+      version: "4.0.0",
+    });
     registry.publish({ name: "leaf", version: "1.0.0" });
     registry.publish(
       {
         name: "@scope/native",
         version: "2.0.0",
-        dependencies: { leaf: "^1" },
+        dependencies: { leaf: "^1", "by-url": tarball },
         scripts: { postinstall: "node get.js" },
       },
       { "get.js": fetchBinary },
@@ -72,12 +77,11 @@ describe.each([
       { name: "tool", version: "3.0.0", bin: "cli.js" },
       { "cli.js": '#!/usr/bin/env node\nconsole.log("tool ran")' },
     );
-    const { tarball } = registry.publish({ name: "by-url", version: "4.0.0" });
     const source = folder({
       "package.json": {
         name: "app",
         version: "1.0.0",
-        dependencies: { "@scope/native": "^2", "by-url": tarball },
+        dependencies: { "@scope/native": "^2" },
         scripts: { build: "npx --yes tool > tool.out" },
       },
     });

@@ -58,10 +58,10 @@ test("the download utility fetches over HTTPS, caches, and works offline", async
     `const url = "${origin.url}/file.txt";
      const fresh = await api.download(url, { cache: "cache", hashName: false });
      const again = await api.createDownloader({ hashName: false, options: { "download-cache": "cache", offline: "true" } })(url);
-     return [fresh, again, await api.download(url + "x").catch((error) => error.code)];`,
+     return [fresh, again, ...(await Promise.all([api.download(url + "x"), api.download(url, { sha256: "0" })].map((call) => call.catch((error) => error.code))))];`,
     { "cache/.keep": "" },
   );
   const cached = { path: path.join(cwd, "cache/file.txt"), temporary: false };
-  expect(result).toEqual([cached, cached, "DOWNLOAD_FAILED"]);
+  expect(result).toEqual([cached, cached, "DOWNLOAD_FAILED", "USAGE"]);
   expect([read(cached.path), origin.requests.length]).toEqual(["content", 2]);
 });

@@ -424,6 +424,7 @@ testWith("curl")(
       "release:prefer-final=maybe",
       "main:index=folder",
       "checksums:a=nonsense",
+      "main:allow-hosts=https://example.org",
     ]) {
       failed(await cli(["build", source, argument]), "CONFIG_VALUE");
     }

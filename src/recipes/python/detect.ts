@@ -15,6 +15,9 @@ export function detectPython(root: string): DetectedPart[] {
     if (["sources", "workspace", "index"].some((key) => at(settings, key)))
       return found("uv", "uv's settings in pyproject.toml");
   }
-  const file = project ?? (hasFile(root, "requirements.txt") && "requirements.txt");
+  const application = at(readPyproject(root), "tool", "poetry", "dependencies")
+    ? "pyproject.toml"
+    : undefined;
+  const file = project ?? application ?? (hasFile(root, "requirements.txt") && "requirements.txt");
   return file ? found("pip", file) : [];
 }

@@ -27,6 +27,7 @@ import { pipInstall, type PipRequest } from "./run-pip.js";
 import { forDevelopment } from "./run-time.js";
 import { testCommand, wantsTests } from "./test-command.js";
 import { requirementFor } from "./tool.js";
+import { checkUnreadFiles } from "./unread-files.js";
 import { originOf, Virtualenv } from "./virtualenv.js";
 
 export const pip: Recipe = {
@@ -54,6 +55,7 @@ export const pip: Recipe = {
         "Name the folder that does, or set requirements or packages.",
       );
     }
+    if (files.length === 0 && !part.options.packages) checkUnreadFiles(part);
     const venv = Virtualenv.of(part);
     await venv.create(part);
     await venv.addPip(part);

@@ -46,7 +46,16 @@ export class Policy {
     this.allowPicked = flag("allow-picked-versions", true);
     this.preferFinal = flag("prefer-final", true);
     this.newest = flag("newest", true);
-    this.allowsHost = picomatch(words(this.value("allow-hosts") || "*"), { nocase: true });
+    const hosts = words(this.value("allow-hosts") || "*");
+    if (hosts.some((host) => host.includes("/"))) {
+      throw config.invalid(
+        this.owner("allow-hosts"),
+        "allow-hosts",
+        "holds a URL",
+        "Write hosts alone, such as *.example.org.",
+      );
+    }
+    this.allowsHost = picomatch(hosts, { nocase: true });
     this.section = this.value("versions") ?? "versions";
     this.readPins();
   }

@@ -1,0 +1,36 @@
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { cli, commandConfig, failed, release, succeeded } from "../support/cli.js";
+import { folder, read, write } from "../support/files.js";
+
+const make = (license) =>
+  release(
+    folder({
+      "package.json": { name: "app", version: "1.0.0", license },
+      "release.cfg": commandConfig("true", "[package]\ninclude = package.json"),
+    }),
+    ["--no-verify"],
+  );
+
+test("a definition is replaced only while nobody has changed it", async () => {
+  const [{ archive }, cwd] = [await make("MIT"), folder()];
+  for (const flag of ["--deb", "--rpm", "--deb", "--rpm"])
+    succeeded(await cli(["package", archive, flag], { cwd }));
+  write(cwd, { "debian/app.service": "mine", "app.spec": `${read(cwd, "app.spec")}# mine` });
+  for (const flag of ["--deb", "--rpm"])
+    expect(failed(await cli(["package", archive, flag], { cwd }), "OUTPUT_TAKEN")).toContain(
+      "has been changed",
+    );
+  expect(read(cwd, "debian/app.service")).toBe("mine");
+});
+
+test("the project's own licence counts as a change, and every reader heeds the checksum file", async () => {
+  const [before, after] = [await make("MIT"), await make("GPL-3.0-only")];
+  const { licenses } = JSON.parse(
+    (await cli(["diff", before.archive, after.archive, "--json"])).stdout,
+  );
+  expect(licenses).toEqual([{ name: "app", old: "MIT", new: "GPL-3.0-only" }]);
+  fs.copyFileSync(before.checksumFile, after.checksumFile);
+  for (const args of [["inspect"], ["package", "--deb"]])
+    failed(await cli([...args, after.archive]), "CHECKSUM_MISMATCH");
+});

@@ -1,0 +1,20 @@
+import { expect } from "vitest";
+import { cli, failed, succeeded } from "../../support/cli.js";
+import { folder } from "../../support/files.js";
+import { testWith } from "../../support/tools.js";
+
+testWith("python3")(
+  "what only Poetry reads is refused or pointed out, never dropped in silence",
+  async () => {
+    const application =
+      '[tool.poetry]\npackage-mode = false\n[tool.poetry.dependencies]\npython = "^3"\nsix = "^1"';
+    expect(
+      failed(await cli([folder({ "pyproject.toml": application })]), "REQUIREMENTS_INVALID"),
+    ).toContain("poetry export");
+    const locked = folder({
+      "pyproject.toml": '[project]\nname = "app"\nversion = "1"',
+      "poetry.lock": "",
+    });
+    expect(succeeded(await cli(["build", locked])).stderr).toContain("poetry.lock is not read");
+  },
+);
