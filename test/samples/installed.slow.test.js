@@ -69,11 +69,19 @@ test("installed globally from npm pack's tarball, the command does the main job"
   await doesTheMainJob(path.join(prefix, "bin/source-release"));
 });
 
-test("installed from a Git URL, the command does the main job, and the library is typed", async () => {
-  const project = folder({ "package.json": { type: "module" } });
-  await npm(project, "install", `git+${pathToFileURL(freshClone())}`);
-  await doesTheMainJob(path.join(project, "node_modules/.bin/source-release"));
+test("installed globally from a Git URL, the command does the main job, and the library is typed", async () => {
+  const prefix = folder();
+  await npm(
+    folder(),
+    "install",
+    "--global",
+    "--prefix",
+    prefix,
+    `git+${pathToFileURL(freshClone())}`,
+  );
+  await doesTheMainJob(path.join(prefix, "bin/source-release"));
 
+  const project = write(path.join(prefix, "lib"), { "package.json": { type: "module" } });
   write(project, {
     "use.ts": `import { createRelease, type Recipe } from "source-release";
       export const recipe: Recipe = { install: (part) => part.creates(part.location) };
