@@ -7,7 +7,10 @@ import { debianCopyright } from "./copyright.js";
 import type { PackageFormat, Work } from "./format.js";
 import { MARK } from "./output.js";
 import { block, readTemplates, render, type Values } from "./templates.js";
+import { shellQuote } from "../text.js";
 import { commandLine } from "./text.js";
+
+const MAINTAINER_SCRIPT = /[/.](pre|post)(inst|rm)$/;
 
 export const deb: PackageFormat = {
   tools: { "dpkg-buildpackage": "dpkg-dev", dh: "debhelper", make: "make" },
@@ -19,7 +22,8 @@ export const deb: PackageFormat = {
       warn(task, "The project's own debian folder is not used. To use it, set package:templates=.");
     const values = debianValues(work);
     for (const [name, template] of readTemplates(work.templates, "debian")) {
-      const escape = ESCAPES[name] ?? ((text: string) => text);
+      const script = template.startsWith("#!") || MAINTAINER_SCRIPT.test(name);
+      const escape = ESCAPES[name] ?? (script ? shellQuote : (text: string) => text);
       const text = render(name, template, values(escape));
       const file = path.join(work.folder, name);
       fs.mkdirSync(path.dirname(file), { recursive: true });

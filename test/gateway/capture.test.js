@@ -148,7 +148,7 @@ testWith("curl")("inherited proxy variables are replaced, in both cases of lette
   const origin = await startOrigin({ "/file": "x" }, { tls: true });
   const source = folder({
     "release.cfg": commandConfig(
-      `curl -fsS ${origin.url}/file; env | grep -i _proxy= | cut -d= -f2 | sort -u > proxies`,
+      `curl -fsS ${origin.url}/file; env | grep -i '^[a-z]*_proxy=' | cut -d= -f2 | sort -u > proxies`,
     ),
   });
   const dead = "http://127.0.0.1:9/";

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { cli, commandConfig, failed, release, succeeded } from "../support/cli.js";
+import { cli, commandConfig, failed, release, run, succeeded } from "../support/cli.js";
 import { folder, read, write } from "../support/files.js";
 
 const make = (license) =>
@@ -33,4 +33,16 @@ test("the project's own licence counts as a change, and every reader heeds the c
   fs.copyFileSync(before.checksumFile, after.checksumFile);
   for (const args of [["inspect"], ["package", "--deb"]])
     failed(await cli([...args, after.archive]), "CHECKSUM_MISMATCH");
+});
+
+test("a project's text stays text in a maintainer script", async () => {
+  const summary = "It's `id` and $HOME";
+  const source = folder({
+    "package.json": { name: "app", version: "1.0.0", description: summary },
+    "release.cfg": commandConfig("true", "[package]\ninclude = package.json"),
+  });
+  const [{ archive }, cwd] = [await release(source, ["--no-verify"]), folder()];
+  const templates = folder({ "debian/postinst": "#!/bin/sh\nprintf %s {{summary}}\n" });
+  succeeded(await cli(["package", archive, "--deb", "--templates", templates], { cwd }));
+  expect((await run("./debian/postinst", [], { cwd })).stdout).toBe(summary);
 });

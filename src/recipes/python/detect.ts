@@ -18,6 +18,7 @@ export function detectPython(root: string): DetectedPart[] {
   const application = at(readPyproject(root), "tool", "poetry", "dependencies")
     ? "pyproject.toml"
     : undefined;
-  const file = project ?? application ?? (hasFile(root, "requirements.txt") && "requirements.txt");
+  const file =
+    project ?? ["requirements.txt", "Pipfile"].find((name) => hasFile(root, name)) ?? application;
   return file ? found("pip", file) : [];
 }

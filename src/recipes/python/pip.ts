@@ -44,6 +44,7 @@ export const pip: Recipe = {
   prepare: prepareProject,
   async install(part) {
     const files = runTimeFiles(part);
+    if (files.length === 0 && !part.options.packages) checkUnreadFiles(part);
     const linked = developFolders(part).filter(projectFile);
     const packages = [...ownRequirements(part), ...lines(part.options.packages ?? "")];
     const given = [...files, ...linked, ...packages, ...filesOf(part, "build-requirements")];
@@ -55,7 +56,6 @@ export const pip: Recipe = {
         "Name the folder that does, or set requirements or packages.",
       );
     }
-    if (files.length === 0 && !part.options.packages) checkUnreadFiles(part);
     const venv = Virtualenv.of(part);
     await venv.create(part);
     await venv.addPip(part);

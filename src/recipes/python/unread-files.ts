@@ -1,6 +1,6 @@
 import { ReleaseError } from "../../errors.js";
 import type { Part } from "../recipe.js";
-import { at, hasFile, readPyproject } from "./project-files.js";
+import { at, hasFile, projectFile, readPyproject } from "./project-files.js";
 
 const EXPORTS = {
   "poetry.lock": "poetry export -o requirements.txt",
@@ -13,12 +13,15 @@ export function checkUnreadFiles(part: Part): void {
   const directory = part.path("directory", ".");
   const poetry = at(readPyproject(directory), "tool", "poetry");
   const needs = Object.keys(at(poetry, "dependencies") ?? {}).some((name) => name !== "python");
-  if (needs && at(poetry, "package-mode") === false) {
-    throw new ReleaseError(
-      "REQUIREMENTS_INVALID",
-      "The project is no package, and lists its dependencies only in [tool.poetry], which pip does not read.",
-      `Export them: ${EXPORTS["poetry.lock"]}`,
-    );
+  const [place, lock] =
+    needs && at(poetry, "package-mode") === false
+      ? (["[tool.poetry]", "poetry.lock"] as const)
+      : hasFile(directory, "Pipfile") && !projectFile(directory)
+        ? (["its Pipfile", "Pipfile.lock"] as const)
+        : [];
+  if (lock) {
+    const message = `The project lists its dependencies only in ${place}, which pip does not read.`;
+    throw new ReleaseError("REQUIREMENTS_INVALID", message, `Export them: ${EXPORTS[lock]}`);
   }
   for (const [file, command] of Object.entries(EXPORTS)) {
     if (hasFile(directory, file) && part.release.mode !== "install")

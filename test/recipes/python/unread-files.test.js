@@ -4,13 +4,16 @@ import { folder } from "../../support/files.js";
 import { testWith } from "../../support/tools.js";
 
 testWith("python3")(
-  "what only Poetry reads is refused or pointed out, never dropped in silence",
+  "what only Poetry or Pipenv reads is refused or pointed out, never dropped in silence",
   async () => {
     const application =
       '[tool.poetry]\npackage-mode = false\n[tool.poetry.dependencies]\npython = "^3"\nsix = "^1"';
     expect(
       failed(await cli([folder({ "pyproject.toml": application })]), "REQUIREMENTS_INVALID"),
     ).toContain("poetry export");
+    expect(failed(await cli([folder({ Pipfile: "" })]), "REQUIREMENTS_INVALID")).toContain(
+      "pipenv",
+    );
     const locked = folder({
       "pyproject.toml": '[project]\nname = "app"\nversion = "1"',
       "poetry.lock": "",
