@@ -45,9 +45,7 @@ export function createPart(
   const part: Part = {
     name,
     root,
-    get location() {
-      return options.location || path.join(config.get("release", "parts-directory")!, name);
-    },
+    location: options.location || path.join(config.get("release", "parts-directory")!, name),
     options,
     home: session.home,
     temporary,

@@ -66,18 +66,18 @@ async function prepare(workshop: Workshop, name: string): Promise<PlannedPart> {
     const message = `${config.where(name)}: "${name}" cannot name a part, since it names the part's folder.`;
     throw new ReleaseError("CONFIG_VALUE", message, "Rename the section.");
   }
-  const part = createPart(workshop, name, {});
+  const given = config.get(name, "location");
+  const part = createPart(
+    workshop,
+    name,
+    given ? { location: projectPath(config, name, "location", given) } : {},
+  );
   const spec = config.get(name, "recipe")!;
   return inStep(session, { part: name, recipe: spec, step: "prepare" }, async () => {
     const { recipe, signature } = await loadRecipe(spec, part);
     if (recipe.options)
       refuseUnknownOptions(config, name, [...Object.keys(recipe.options), ...PART_OPTIONS]);
-    const location = config.get(name, "location");
-    config.set(
-      name,
-      "location",
-      location ? projectPath(config, name, "location", location) : part.location,
-    );
+    config.set(name, "location", part.location);
     Object.assign(part.options, config.section(name));
     for (const command of words(part.options.requires ?? "")) part.needs({ command });
     await recipe.prepare?.(part);

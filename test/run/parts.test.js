@@ -91,6 +91,15 @@ test("a failed part names its step and leaves nothing, while the user's own file
   expect(exists(root, "mine")).toBe(true);
 });
 
+test("`location` moves a part's own folder", async () => {
+  const root = folder({
+    "release.cfg":
+      "[release]\nparts = a\n[a]\nrecipe = command\nlocation = here\ncommand = mkdir ${:location}",
+  });
+  succeeded(await cli(["build", root]));
+  expect(exists(root, "here")).toBe(true);
+});
+
 test("a failed command's `creates` and location are removed", async () => {
   const root = folder({
     "release.cfg":
