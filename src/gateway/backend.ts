@@ -11,6 +11,8 @@ export interface Ask {
   offline?: boolean;
   /** Ask the server even for a package file that is cached. */
   fresh?: boolean;
+  /** Whether a lock file or an index page gives this body's digest. */
+  confirms?(body: Stored): Promise<boolean>;
   /** Throws if the request, or a redirect, may not go to a URL. */
   admit?(url: string): void;
 }

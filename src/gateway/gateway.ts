@@ -1,6 +1,7 @@
 import type http from "node:http";
 import { ReleaseError, toReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
+import { once } from "../once.js";
 import { redactUrls } from "../secrets.js";
 import { listed } from "../text.js";
 import { unalias } from "./alias.js";
@@ -30,6 +31,8 @@ export class Gateway {
   lock: Lock | undefined;
   /** URL prefixes that get 404 and are neither fetched nor missed. */
   skipped: readonly string[] = [];
+  /** A caller that is waiting for something else may have it made early. */
+  readonly authority = once(async () => (await import("./authority.js")).createAuthority());
 
   private readonly failures = new Map<string, ReleaseError>();
   private readonly doubts = new Map<string, string>();
@@ -42,13 +45,12 @@ export class Gateway {
   ) {}
 
   async listen(): Promise<Listening> {
-    const [{ createAuthority }, { startProxy }, listening] = await Promise.all([
-      import("./authority.js"),
+    const [authority, { startProxy }, listening] = await Promise.all([
+      this.authority(),
       import("./proxy.js"),
       listeningPorts(),
     ]);
     const origins = new Set([...listening, ...this.backend.ports, ...loopbackPorts(this.skipped)]);
-    const authority = await createAuthority();
     const { address, close } = await startProxy(authority, {
       isOwnServer: (target) => LOOPBACK.test(target.hostname) && !origins.has(portOf(target)),
       request: (url, request, response) => this.handle(url, request, response),

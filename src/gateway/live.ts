@@ -5,6 +5,7 @@ import { createGunzip } from "node:zlib";
 import type { CacheEntry, SharedCache } from "../cache/shared-cache.js";
 import { type Task, warn } from "../events.js";
 import type { IndexFormat } from "../indexes/format.js";
+import { once } from "../once.js";
 import { redactUrls } from "../secrets.js";
 import { acceptVariant, type Answer, type Ask, type Responder } from "./backend.js";
 import { notCached } from "./failures.js";
@@ -29,6 +30,10 @@ const KEPT_HEADERS = ["content-type", "content-encoding", "content-disposition"]
 export function liveResponder(options: LiveOptions): Responder {
   const { cache, upstream, formats, offline } = options;
   const askedBefore = new Set<string>();
+  // Offline, nothing listens on a local registry's port, and it must still count as an origin.
+  const rememberPort = once((port: number) =>
+    fs.writeFileSync(path.join(cache.folder("ports"), String(port)), ""),
+  );
 
   return async (ask) => {
     ask.admit?.(ask.url.href);
@@ -41,13 +46,11 @@ export function liveResponder(options: LiveOptions): Responder {
     }
     // Two URLs that differ in a secret share a key, so the cache says nothing about either.
     const known = url === ask.url.href && cached?.body ? cached : undefined;
+    const fixed = known?.body && !ask.fresh && formats.some((format) => format.identify(ask.url));
     // A client asks again when a file fails its checksum: the version may have been republished.
-    const trusted =
-      known &&
-      !ask.fresh &&
-      !askedBefore.has(key) &&
-      formats.some((format) => format.identify(ask.url));
+    const again = askedBefore.has(key);
     askedBefore.add(key);
+    const trusted = fixed && (!again || (await ask.confirms?.(known.body!)));
     if (trusted) return { ...known, cached: true, unconfirmed: true };
 
     const page = formats.some((format) => format.isPage(ask.url, ask.headers));
@@ -72,8 +75,7 @@ export function liveResponder(options: LiveOptions): Responder {
     if (!entry.cached && (entry.status < 400 || !cached?.body)) {
       await cache.remember(key, entry);
     }
-    for (const port of loopbackPorts([url]))
-      fs.writeFileSync(path.join(cache.folder("ports"), String(port)), "");
+    loopbackPorts([url]).forEach(rememberPort);
     return entry;
   };
 }

@@ -37,11 +37,11 @@ export interface LiveBuild {
 /** Runs a project's parts with the gateway open to the network. */
 export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild> {
   const { root, network, release } = options;
-  await network.probeClients(root);
   const backend = network.backend(root, options.base);
   const { indexes, secrets } = network;
   const session = new Session({ ...options, backend, indexes, secrets, facts: {} });
   try {
+    await Promise.all([network.probeClients(root), session.gateway.authority()]);
     const outside = (location: string): Promise<Buffer | undefined> =>
       readOutside(session.gateway, location);
     const request = { root, outside, userDefaults: release.mode === "build" };

@@ -73,6 +73,20 @@ test("a release is the same after the registry publishes more, and its pages lis
   expect(registry.fetched()).toEqual([]);
 });
 
+test("a package that stands twice in the tree is not fetched again", async () => {
+  const registry = await startRegistry();
+  for (const version of ["1.0.0", "2.0.0"]) registry.publish({ name: "dep", version });
+  for (const name of ["a", "b"])
+    registry.publish({ name, version: "1.0.0", dependencies: { dep: "1" } });
+  const source = folder({ "package.json": app({ dependencies: { a: "1", b: "1", dep: "2" } }) });
+  await lock(source, registry.home);
+  const flags = ["npm:install-arguments=--maxsockets=1", "--no-verify", "--cache", folder()];
+  await release(source, flags, { home: registry.home });
+  registry.requests.length = 0;
+  expect((await release(source, flags, { home: registry.home })).downloads).toBe(4);
+  expect(registry.fetched()).toEqual([]);
+});
+
 test("a version that was published again is not hidden by the shared cache", async () => {
   const registry = await startRegistry();
   const source = folder({ "package.json": app({ dependencies: { dep: "1.0.0" } }) });

@@ -1,5 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
+import { digestFile } from "../../cache/digest.js";
+import { holdsAny } from "../../cache/search.js";
 import type { PackageId } from "../../cache/manifest.js";
 import type { SharedCache, Stored } from "../../cache/shared-cache.js";
 import { listCache } from "../../cache/upkeep.js";
@@ -28,6 +30,8 @@ const NO_PAGE: Answer = { status: 404, headers: {} };
 export class Shaper {
   /** The pages that were shown, by index format and package. */
   readonly pages = new Map<string, Map<string, Stored>>();
+  /** The lock files that the part has installed from. */
+  readonly lockFiles = new Set<string>();
   private readonly offered = new Map<string, Offer>();
   private readonly silentIndexes = new Map<string, unknown>();
   private readonly links = once(() => this.readAllLinks());
@@ -139,7 +143,21 @@ export class Shaper {
     const { admit, config } = this.policy;
     const offline =
       config.raw(this.part, "install-from-cache") === undefined ? undefined : this.policy.fromCache;
-    return this.options.live({ ...ask, admit, offline: ask.offline ?? offline });
+    const confirms = (body: Stored): Promise<boolean> => this.confirms(ask.url, body);
+    return this.options.live({ ...ask, admit, confirms, offline: ask.offline ?? offline });
+  }
+
+  private async confirms(url: URL, body: Stored): Promise<boolean> {
+    const id = indexFormats.map((format) => format.identify(url)).find(Boolean);
+    const page = id && this.pages.get(id.type)?.get(id.name);
+    const digests = [
+      body.sha256,
+      Buffer.from(await digestFile(body.file, "sha512"), "hex").toString("base64"),
+    ];
+    for (const file of page ? [page.file] : this.lockFiles) {
+      if (await holdsAny(fs.createReadStream(file), digests).catch(() => false)) return true;
+    }
+    return false;
   }
 
   private async offersOf(links: readonly Link[], name: string, shaping: Shaping): Promise<Offer[]> {

@@ -81,7 +81,9 @@ export class Steward implements Backend {
 
   async vouch(lock: Lock, part: string): Promise<void> {
     this.recorder.vouch(lock);
-    (await this.of(part)).review.locked(lock);
+    const { review, shaper } = await this.of(part);
+    shaper.lockFiles.add(path.resolve(this.options.root, lock.file));
+    review.locked(lock);
   }
 
   async review(part: string, failure?: string): Promise<void> {

@@ -11,25 +11,19 @@ export async function seedNpmCache(
   cache: string,
   shipped: readonly ShippedPackage[],
 ): Promise<void> {
-  const queue = shipped
-    .filter(
-      ({ id, recipes }) =>
-        id.type === "npm" && recipes.some((name) => /^(npm|packages)$/.test(name)),
-    )
-    .values();
-  const work = async (): Promise<void> => {
-    for (const { file } of queue) {
-      const digest = await digestFile(file, "sha512");
-      const folder = path.join(
-        cache,
-        "_cacache/content-v2/sha512",
-        digest.slice(0, 2),
-        digest.slice(2, 4),
-      );
-      const link = path.join(folder, digest.slice(4));
-      fs.mkdirSync(folder, { recursive: true });
-      if (!fs.existsSync(link)) fs.symlinkSync(file, link);
-    }
-  };
-  await Promise.all([work(), work(), work(), work()]);
+  const tarballs = shipped.filter(
+    ({ id, recipes }) => id.type === "npm" && recipes.some((name) => /^(npm|packages)$/.test(name)),
+  );
+  for (const { file } of tarballs) {
+    const digest = await digestFile(file, "sha512");
+    const folder = path.join(
+      cache,
+      "_cacache/content-v2/sha512",
+      digest.slice(0, 2),
+      digest.slice(2, 4),
+    );
+    const link = path.join(folder, digest.slice(4));
+    fs.mkdirSync(folder, { recursive: true });
+    if (!fs.existsSync(link)) fs.symlinkSync(file, link);
+  }
 }
