@@ -109,6 +109,6 @@ export async function usage(args, env = userEnv) {
   const stdout = await must("node", ["--require", probe, ...args], {
     env: { ...env, BENCH_USAGE: file },
   });
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(fs.readFileSync(file, "utf8"));
-  return { stdout, seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: (maxRSS * 1024) / 1e6 };
+  const { user, system, peak } = JSON.parse(fs.readFileSync(file, "utf8"));
+  return { stdout, seconds: (user + system) / 1e6, megabytes: (peak * 1024) / 1e6 };
 }

@@ -21,7 +21,7 @@ const VERSIONS: Record<string, string> = { "5.3": "6", "5.4": "7", "6.0": "8", "
 
 export const setUpPnpm: SetUp = async (part, directory) => {
   const wanted = wantedVersion(part, directory, "pnpm", usualVersion(directory));
-  const { version, folder, native } = await provide(part, directory, PNPM, wanted);
+  const { version, folder, native, host } = await provide(part, directory, PNPM, wanted);
   const script = (): string =>
     new Map(commandsOf({ folder, json: readPackageJson(folder)! })).get("pnpm")!;
   const program = native ? [path.join(folder, "pnpm")] : ["node", script()];
@@ -30,7 +30,11 @@ export const setUpPnpm: SetUp = async (part, directory) => {
   return {
     command: "pnpm",
     path: [writeCommands(part, { pnpm, pnpx: [...pnpm, "dlx"] })],
-    env: prefixed(modern ? "pnpm_config_" : "npm_config_", settings(part)),
+    env: prefixed(modern ? "pnpm_config_" : "npm_config_", {
+      ...settings(part),
+      // By a proxy, pnpm 10 opens a tunnel for each request. By the Node shim it reuses connections.
+      ...(!modern && { noproxy: host }),
+    }),
     runArguments: ["run"],
     readLock: async (file) => pnpmEntries((await readYaml(file))!),
     install: (locked) => ({

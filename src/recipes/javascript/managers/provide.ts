@@ -29,6 +29,8 @@ export interface Provided {
   /** The unpacked package. Its native package, if it has one, is unpacked over it. */
   folder: string;
   native: boolean;
+  /** The host that it came from. */
+  host: string;
 }
 
 interface Tarball {
@@ -84,7 +86,12 @@ export async function provide(
       );
     fs.renameSync(partial, folder);
   }
-  return { version: main.version, folder, native: native !== undefined };
+  return {
+    version: main.version,
+    folder,
+    native: native !== undefined,
+    host: new URL(main.resolved).hostname,
+  };
 }
 
 /**
