@@ -7,6 +7,7 @@ import {
   cli,
   commandConfig,
   failed,
+  needsNamespaces,
   release,
   run,
   start,
@@ -175,6 +176,7 @@ for (const place of ["cache", "output", "temporary folder"]) {
     "unshare",
     "mount",
   )(`a full disk under the ${place} is a clear error`, async () => {
+    needsNamespaces();
     const origin = await startOrigin({ "/big": randomBytes(3_000_000) });
     const [small, output] = [folder(), folder()];
     const source = folder({

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { commandConfig, ROOT, run, userEnvironment } from "../support/cli.js";
+import { commandConfig, needsNamespaces, ROOT, run, userEnvironment } from "../support/cli.js";
 import { folder, list, read } from "../support/files.js";
 import { startOrigin } from "../support/origin.js";
 
@@ -20,6 +20,7 @@ async function program(body, files) {
 }
 
 test("createRelease and verifyRelease report by events and print nothing", async () => {
+  needsNamespaces();
   const { result } = await program(
     `const events = [];
      const release = await api.createRelease({ source: "app", onEvent: (event) => events.push(event) });

@@ -5,12 +5,19 @@ import path from "node:path";
 import { expect, TestRunner } from "vitest";
 import { folder, read } from "./files.js";
 import { testCertificate } from "./origin.js";
-import { run } from "./process.js";
+import { start } from "./process.js";
 
-export { run, start } from "./process.js";
+export { start };
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const CLI = path.join(ROOT, "bin/source-release.js");
+
+/** Runs a program without blocking. A test whose proof had no namespace shows nothing, and is skipped. */
+export async function run(command, args, options) {
+  const result = await start(command, args, options).done;
+  if (result.stderr.includes("no network namespace")) needsNamespaces();
+  return result;
+}
 
 /** Fails the test, showing the output, unless `result` is a success. */
 export function succeeded(result) {
@@ -86,17 +93,22 @@ export function distributed(root) {
   return fs.existsSync(dist) ? fs.readdirSync(dist).sort() : [];
 }
 
+const LOOPBACK_UP = 'PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"';
 let isolates;
+
+/** Skips the running test on a system that gives no network namespace. */
+export function needsNamespaces() {
+  isolates ??= spawnSync("unshare", ["-rn", "sh", "-c", LOOPBACK_UP, "sh", "true"]).status === 0;
+  if (!isolates)
+    TestRunner.getCurrentTest()?.context.skip("needs unshare, ip and network namespaces");
+}
 
 /** Runs a program in an empty network namespace with an empty home. */
 export function offline(command, args, { cwd, env, home, ...rest } = {}) {
-  const script = 'PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"';
+  needsNamespaces();
   const flags = (rest.uid ?? process.getuid()) === 0 ? "-n" : "-rn";
-  isolates ??= spawnSync("unshare", ["-rn", "sh", "-c", script, "sh", "true"]).status === 0;
-  if (!isolates)
-    TestRunner.getCurrentTest()?.context.skip("needs unshare, ip and network namespaces");
   const options = { ...rest, cwd: cwd ?? folder(), env: { ...bareEnvironment(home), ...env } };
-  return run("unshare", [flags, "sh", "-c", script, "sh", command, ...args], options);
+  return run("unshare", [flags, "sh", "-c", LOOPBACK_UP, "sh", command, ...args], options);
 }
 
 /** Runs the installer of the unpacked release at `root`, offline and from another folder. */
@@ -106,6 +118,7 @@ export function install(root, args = [], options = {}) {
 
 /** Releases `source`, and installs it offline somewhere else. That stands in for the proof. */
 export async function releaseAndInstall(source, args = [], options = {}) {
+  needsNamespaces();
   const made = await release(source, [...args, "--no-verify"], options);
   const root = unpacked(made);
   succeeded(await install(root));
