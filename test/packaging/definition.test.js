@@ -83,7 +83,9 @@ test("the project's templates replace and add to the built-in ones, and the user
   const output = folder();
   const options = { archive: app.archive, output, arguments: ["package:templates=own"] };
   await packageRelease({ ...options, format: "rpm" });
-  expect(read(output, "acme-my-app.spec")).toMatch(/^#.*\nName: acme-my-app\n# \{\{name\}\}\n$/);
+  expect(read(output, "acme-my-app.spec")).toMatch(
+    /^#.*\n# Digest .*\nName: acme-my-app\n# \{\{name\}\}\n$/,
+  );
   const templates = folder({ "debian/source/format": "1.0\n" });
   await packageRelease({ ...options, format: "deb", templates });
   expect(query(`${output}/debian/postinst`)).toBe("/usr/lib/acme-my-app\n");

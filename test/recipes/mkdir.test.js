@@ -2,6 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { expect, test } from "vitest";
+import { failed, release, run, succeeded, unpacked } from "../support/cli.js";
 import { exists, folder, list, read, write } from "../support/files.js";
 import { project } from "./one-part.js";
 
@@ -64,4 +65,23 @@ test("anyone can own the folder, and only root can give it away", async () => {
   } else {
     expect(await fails("path = a\nowner = root")).toContain("only root");
   }
+});
+
+test("an installer that is not root says so, and makes no folder", async () => {
+  const source = folder({ "release.cfg": "[release]\nparts = it\n[it]\nrecipe = mkdir\npath = a" });
+  const root = unpacked(await release(source, ["--no-verify"]));
+  const asRoot = process.getuid() === 0;
+  if (asRoot) succeeded(await run("chown", ["-R", "65534:65534", path.dirname(root)]));
+  const user = {
+    cwd: "/",
+    env: { PATH: process.env.PATH, TMPDIR: root },
+    ...(asRoot && { uid: 65534, gid: 65534 }),
+  };
+  const result = await run(
+    process.execPath,
+    [path.join(root, "install.mjs"), "it:owner=root"],
+    user,
+  );
+  expect(failed(result, "CONFIG_VALUE")).toContain("only root");
+  expect(exists(root, "a")).toBe(false);
 });

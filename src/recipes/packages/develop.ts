@@ -59,7 +59,7 @@ export function localPath(part: Part, base: string, spec: string): string | unde
 }
 
 /** A folder's `prepare` script builds it, with its development dependencies. */
-export function neededBy(json: PackageJson): Record<string, string> {
+function neededBy(json: PackageJson): Record<string, string> {
   return {
     ...(json.scripts?.prepare && json.devDependencies),
     ...json.peerDependencies,
