@@ -1,10 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import {
   commandConfig,
   failed,
+  hasNamespaces,
   install,
+  needsNamespaces,
   offline,
   release,
   succeeded,
@@ -116,7 +118,9 @@ test.runIf(exists("/dev/shm"))("the prefix may be on another file system", async
 
 describe("a failure leaves the earlier install whole", () => {
   let root, prefix, before;
+  beforeEach(needsNamespaces);
   beforeAll(async () => {
+    if (!hasNamespaces()) return;
     [root, prefix] = [
       unpacked(made),
       folder({ "bin/taken": "mine", "lib/other/file": "", etc: "" }),

@@ -6,6 +6,7 @@ import { CLI, cli, commandConfig, failed, release, run, succeeded } from "../sup
 import { exists, folder, read, write } from "../support/files.js";
 import { startOrigin } from "../support/origin.js";
 import { startRegistry } from "../support/registry.js";
+import { findCommand } from "../../src/paths.js";
 import { testWith } from "../support/tools.js";
 import { packaged, query } from "./support.js";
 
@@ -113,7 +114,9 @@ test.for([
   ["tar.zst", "tar.gz"],
   ["tar", "tar.gz"],
   ["zip", "tar.gz"],
-])("a %s release gives a %s that is a release too", async ([format, extension]) => {
+])("a %s release gives a %s that is a release too", async ([format, extension], { skip }) => {
+  const tool = { "tar.xz": "xz", "tar.zst": "zstd" }[format];
+  skip(tool !== undefined && !findCommand(tool), `needs ${tool}`);
   const { archive } = await release(plain, ["--no-verify", "--format", format, "-n", "tool"]);
   const { tarball } = await packageRelease({ archive, format: "deb", output: folder() });
   expect(tarball).toMatch(new RegExp(`/tool_0~\\d{8}\\.orig\\.${extension}$`));

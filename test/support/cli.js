@@ -96,10 +96,14 @@ export function distributed(root) {
 const LOOPBACK_UP = 'PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"';
 let isolates;
 
+export function hasNamespaces() {
+  return (isolates ??=
+    spawnSync("unshare", ["-rn", "sh", "-c", LOOPBACK_UP, "sh", "true"]).status === 0);
+}
+
 /** Skips the running test on a system that gives no network namespace. */
 export function needsNamespaces() {
-  isolates ??= spawnSync("unshare", ["-rn", "sh", "-c", LOOPBACK_UP, "sh", "true"]).status === 0;
-  if (!isolates)
+  if (!hasNamespaces())
     TestRunner.getCurrentTest()?.context.skip("needs unshare, ip and network namespaces");
 }
 
