@@ -39,6 +39,15 @@ export function isWritableFolder(folder: string): boolean {
   }
 }
 
+/** The text of `file`, or "" if it cannot be read. */
+export function readIfPresent(file: string | undefined): string {
+  try {
+    return file ? fs.readFileSync(file, "utf8") : "";
+  } catch {
+    return "";
+  }
+}
+
 /** Has `write` fill a temporary file beside `file`, then renames it, so `file` is never partial. */
 export async function writeAtomically<T>(
   file: string,

@@ -1,7 +1,7 @@
-import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import tls from "node:tls";
+import { readIfPresent } from "../paths.js";
 import { decodeLoosely } from "../secrets.js";
 
 /** The user's way to the network. None of it ships. */
@@ -119,14 +119,6 @@ export function trustContext(extra: readonly string[]): tls.SecureContext {
   );
   const distinct = new Map(blocks.map((block) => [block.replace(/\s/g, ""), block]));
   return tls.createSecureContext({ ca: [...distinct.values()] });
-}
-
-export function readIfPresent(file: string | undefined): string {
-  try {
-    return file ? fs.readFileSync(file, "utf8") : "";
-  } catch {
-    return "";
-  }
 }
 
 function longest<T extends { prefix: string }>(candidates: T[]): T | undefined {

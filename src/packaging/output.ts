@@ -3,8 +3,7 @@ import path from "node:path";
 import { digestFile, sha256 } from "../cache/digest.js";
 import { walk } from "../checkout/walk.js";
 import { ReleaseError } from "../errors.js";
-import { readIfPresent } from "../gateway/upstream-settings.js";
-import { realPath, removeTree, writeAtomically } from "../paths.js";
+import { readIfPresent, realPath, removeTree, writeAtomically } from "../paths.js";
 
 /** The first line of the spec and of debian/control. */
 export const MARK = "# Written by source-release, which replaces it unless it has been changed.\n";

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { parseEnvironment } from "../../config/values.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../paths.js";
 import type { Part } from "../recipe.js";
 
 /** Variables that keep the project's path out of the C and C++ code that build scripts compile. */

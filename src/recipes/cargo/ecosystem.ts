@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
 import { cargoIndex } from "../../indexes/cargo.js";
+import { readIfPresent } from "../../paths.js";
 import type { DetectedPart, Ecosystem } from "../ecosystem.js";
 import { cargoClient } from "./client.js";
 import { describeCrate, hasPrograms } from "./manifest.js";

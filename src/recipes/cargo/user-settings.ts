@@ -2,14 +2,10 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { words } from "../../config/values.js";
-import {
-  type Credential,
-  readIfPresent,
-  splitCredential,
-} from "../../gateway/upstream-settings.js";
+import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
 import { findProjectFiles } from "../../indexes/project-files.js";
 import { once } from "../../once.js";
-import { findCommand } from "../../paths.js";
+import { findCommand, readIfPresent } from "../../paths.js";
 import { readProcess } from "../../processes.js";
 import type { UserSettings } from "../ecosystem.js";
 import { readToml } from "../../config/toml.js";

@@ -5,7 +5,8 @@ import type { Platform } from "../../platform.js";
 import type { Deployment } from "../recipe.js";
 import { commandsOf, type Package } from "./package-json.js";
 import { installDependencies, type Project, withScratchCopy } from "./project.js";
-import { releaseFiles, runtimeFiles } from "./runtime-files.js";
+import { releaseFiles } from "../release-layout.js";
+import { runtimeFiles } from "./runtime-files.js";
 import { runtimeTree } from "./runtime-tree.js";
 
 /** Places what the built project needs at run time, with a launcher for each of its commands. */

@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { DISTRIBUTIONS, STATE } from "../../paths.js";
-import type { Part } from "../recipe.js";
-import { commandsOf, type Package, readJsonObject, readPackageJson } from "./package-json.js";
+import { isOtherBuild } from "../release-layout.js";
+import { commandsOf, type Package, readPackageJson } from "./package-json.js";
 
 /** What node-gyp leaves beside an addon. Most of it names the build folder. */
 const GYP_LEFTOVER =
@@ -38,23 +37,6 @@ function filesUnder(top: string, skip: (file: string) => boolean, folder = top):
     if (entry.isDirectory()) return filesUnder(top, skip, file);
     return entry.isFile() || entry.isSymbolicLink() ? [file] : [];
   });
-}
-
-/** What a release, its installer and Debian's tools add to the project. */
-export function releaseFiles({ root, lookup }: Part): string[] {
-  const manifest = readJsonObject<{ installer: string }>(
-    path.join(root, DISTRIBUTIONS, "manifest.json"),
-  );
-  const names = [DISTRIBUTIONS, STATE, "debian", ".pc", manifest?.installer ?? DISTRIBUTIONS];
-  return [
-    ...names.map((name) => path.join(root, name)),
-    path.join(lookup("release", "bin-directory")!, "source-release"),
-  ];
-}
-
-/** A virtualenv, or a cache such as Cargo's `target`. */
-function isOtherBuild(folder: string): boolean {
-  return ["pyvenv.cfg", "CACHEDIR.TAG"].some((name) => fs.existsSync(path.join(folder, name)));
 }
 
 /** Whether `files` in package.json takes a path. As for npm, it always takes the entry points. */

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
 import { declaredLicense } from "../../indexes/maven.js";
 import { Element, parseXml } from "../../indexes/maven-xml.js";
+import { readIfPresent } from "../../paths.js";
 
 export function describePom(root: string): Project | undefined {
   const pom = readXml(path.join(root, "pom.xml"));

@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { sha256 } from "../../cache/digest.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
-import { removeTree } from "../../paths.js";
+import { readIfPresent, removeTree } from "../../paths.js";
 import { currentPlatform, parsePlatform, platformName } from "../../platform.js";
 import { withScratch } from "../folders.js";
 import type { Part, RunOptions } from "../recipe.js";

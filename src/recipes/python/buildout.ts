@@ -10,7 +10,7 @@ import { type BuildoutPlan, planBuildout } from "./buildout-plan.js";
 import { withGitVersion, writeGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
 import { hasFile } from "./project-files.js";
-import { installerOf } from "./release-layout.js";
+import { installerOf } from "../release-layout.js";
 import { wantsTests } from "./test-command.js";
 import { installTool, toolsOf } from "./tool.js";
 

@@ -2,8 +2,7 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
-import { isInside } from "../../paths.js";
+import { isInside, readIfPresent } from "../../paths.js";
 import { type Installed, originOf, shebang } from "./virtualenv.js";
 
 /** Files under `root` are written under `staging`, and will run under `directory`. */

@@ -1,11 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
-import { DISTRIBUTIONS, isInside, realPath, STATE } from "../../paths.js";
+import { isInside, readIfPresent, realPath } from "../../paths.js";
 import type { Deployment, Part } from "../recipe.js";
+import { isOtherBuild, releaseFiles } from "../release-layout.js";
 import { copyPackage } from "./copy-package.js";
-import { hasFile } from "./project-files.js";
-import { installerOf } from "./release-layout.js";
 import { runTimePackages } from "./run-time.js";
 import { originOf, Virtualenv } from "./virtualenv.js";
 
@@ -74,15 +72,8 @@ function followOut(link: string, folder: string): string {
 }
 
 function copySource(part: Part, folder: string, copy: string): void {
-  const { root } = part;
-  const ours = [
-    ...[DISTRIBUTIONS, STATE, "debian", ".pc"].map((name) => path.join(root, name)),
-    path.join(part.lookup("release", "bin-directory")!, "source-release"),
-    installerOf(root),
-  ];
+  const ours = releaseFiles(part);
   const filter = (file: string): boolean =>
-    !ours.includes(file) &&
-    !TOOL_FOLDER.test(path.basename(file)) &&
-    !["pyvenv.cfg", "CACHEDIR.TAG"].some((mark) => hasFile(file, mark));
+    !ours.includes(file) && !TOOL_FOLDER.test(path.basename(file)) && !isOtherBuild(file);
   fs.cpSync(folder, copy, { recursive: true, verbatimSymlinks: true, filter });
 }

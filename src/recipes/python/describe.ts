@@ -3,8 +3,8 @@ import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
 import type { SourceInfo } from "../../cache/source-info.js";
 import { lines } from "../../config/values.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
 import { declaredLicense, parseMetadata } from "../../indexes/pypi-metadata.js";
+import { readIfPresent } from "../../paths.js";
 import { versionFromGit } from "./git-version.js";
 import {
   at,

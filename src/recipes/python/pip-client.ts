@@ -1,6 +1,6 @@
 import os from "node:os";
 import { parseBoolean, words } from "../../config/values.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../paths.js";
 import type { Client, ClientContext, UserSettings } from "../ecosystem.js";
 import { indexesFor, IndexList, isRemote, withoutEmpty } from "./index-list.js";
 import { readPipSettings } from "./pip-settings.js";

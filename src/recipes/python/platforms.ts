@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { ReleaseError } from "../../errors.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../paths.js";
 import { currentPlatform, parsePlatform, type Platform, platformName } from "../../platform.js";
 import type { Part, RunOptions } from "../recipe.js";
 import type { Virtualenv } from "./virtualenv.js";

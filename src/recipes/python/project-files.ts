@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { decodeText } from "../../config/decode.js";
 import { readToml as readTomlFile } from "../../config/toml.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../paths.js";
 
 export type Table = Record<string, unknown>;
 /** Options by section. */

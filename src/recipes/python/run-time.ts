@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { lines } from "../../config/values.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
 import { normalizeName } from "../../indexes/pypi-names.js";
+import { readIfPresent } from "../../paths.js";
 import { type Installed, metadataOf, type Virtualenv } from "./virtualenv.js";
 
 /** Lists the packages of a virtualenv that only the build or the tests need. */

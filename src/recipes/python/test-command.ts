@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { parseBoolean } from "../../config/values.js";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../paths.js";
 import type { Part } from "../recipe.js";
 import { hasFile } from "./project-files.js";
 import { Virtualenv } from "./virtualenv.js";

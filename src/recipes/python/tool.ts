@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../paths.js";
 import type { Part } from "../recipe.js";
 import { pipInstall } from "./run-pip.js";
 import { Virtualenv } from "./virtualenv.js";

@@ -1,10 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { readIfPresent } from "../../gateway/upstream-settings.js";
 import { type Metadata, parseMetadata } from "../../indexes/pypi-metadata.js";
 import { normalizeName } from "../../indexes/pypi-names.js";
-import { removeTree } from "../../paths.js";
+import { readIfPresent, removeTree } from "../../paths.js";
 import type { Part, RunOptions } from "../recipe.js";
 import { interpreterOf } from "./interpreter.js";
 import { hasFile } from "./project-files.js";

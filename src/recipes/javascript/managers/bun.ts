@@ -1,7 +1,7 @@
 import path from "node:path";
 import semver from "semver";
-import { readIfPresent } from "../../../gateway/upstream-settings.js";
 import { ReleaseError } from "../../../errors.js";
+import { readIfPresent } from "../../../paths.js";
 import type { Platform } from "../../../platform.js";
 import { readText } from "../package-json.js";
 import { registriesFile } from "../settings/client.js";

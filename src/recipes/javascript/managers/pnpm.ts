@@ -1,6 +1,6 @@
 import path from "node:path";
 import semver from "semver";
-import { readIfPresent } from "../../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../../paths.js";
 import { platformName } from "../../../platform.js";
 import type { Part } from "../../recipe.js";
 import { commandsOf, readPackageJson } from "../package-json.js";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import semver from "semver";
-import { readIfPresent } from "../../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../../paths.js";
 import type { Part } from "../../recipe.js";
 import { readText } from "../package-json.js";
 import { registriesFile } from "../settings/client.js";

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { readIfPresent } from "../../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../../paths.js";
 import type { Part } from "../../recipe.js";
 
 export const NO_SECRET = "set-by-the-gateway";

@@ -2,9 +2,9 @@ import ini from "ini";
 import {
   basicAuthorization,
   type Credential,
-  readIfPresent,
   splitCredential,
 } from "../../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../../paths.js";
 
 /** Settings under their names in an .npmrc, into which every other tool's are translated. */
 export type Settings = Record<string, unknown>;

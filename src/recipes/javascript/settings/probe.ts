@@ -1,6 +1,6 @@
 import path from "node:path";
-import { readIfPresent, splitCredential } from "../../../gateway/upstream-settings.js";
-import { findCommand } from "../../../paths.js";
+import { splitCredential } from "../../../gateway/upstream-settings.js";
+import { findCommand, readIfPresent } from "../../../paths.js";
 import { runProcess } from "../../../processes.js";
 import type { Client, UserSettings } from "../../ecosystem.js";
 import { candidates } from "../choose.js";

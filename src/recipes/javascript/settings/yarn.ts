@@ -1,6 +1,6 @@
 import os from "node:os";
 import path from "node:path";
-import { readIfPresent } from "../../../gateway/upstream-settings.js";
+import { readIfPresent } from "../../../paths.js";
 import { readYaml } from "../read-yaml.js";
 import {
   expand,

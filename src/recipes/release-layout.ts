@@ -1,0 +1,24 @@
+import fs from "node:fs";
+import path from "node:path";
+import { DISTRIBUTIONS, readIfPresent, STATE } from "../paths.js";
+import type { Part } from "./recipe.js";
+
+/** The install script of the release that is unpacked at `root`, if one is. */
+export function installerOf(root: string): string | undefined {
+  const text = readIfPresent(path.join(root, DISTRIBUTIONS, "manifest.json"));
+  return text ? path.join(root, (JSON.parse(text) as { installer: string }).installer) : undefined;
+}
+
+/** What a release, its installer and Debian's tools add to the project. */
+export function releaseFiles({ root, lookup }: Part): string[] {
+  return [
+    ...[DISTRIBUTIONS, STATE, "debian", ".pc"].map((name) => path.join(root, name)),
+    path.join(lookup("release", "bin-directory")!, "source-release"),
+    installerOf(root) ?? [],
+  ].flat();
+}
+
+/** A virtualenv, or a cache such as Cargo's `target`. */
+export function isOtherBuild(folder: string): boolean {
+  return ["pyvenv.cfg", "CACHEDIR.TAG"].some((name) => fs.existsSync(path.join(folder, name)));
+}
