@@ -1,7 +1,6 @@
 import type http from "node:http";
 import { ReleaseError, toReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
-import { once } from "../once.js";
 import { redactUrls } from "../secrets.js";
 import { listed } from "../text.js";
 import { unalias } from "./alias.js";
@@ -31,8 +30,6 @@ export class Gateway {
   lock: Lock | undefined;
   /** URL prefixes that get 404 and are neither fetched nor missed. */
   skipped: readonly string[] = [];
-  /** A caller that is waiting for something else may have it made early. */
-  readonly authority = once(async () => (await import("./authority.js")).createAuthority());
 
   private readonly failures = new Map<string, ReleaseError>();
   private readonly doubts = new Map<string, string>();
@@ -45,10 +42,10 @@ export class Gateway {
   ) {}
 
   async listen(): Promise<Listening> {
-    const [authority, { startProxy }, listening] = await Promise.all([
-      this.authority(),
-      import("./proxy.js"),
+    const [listening, { startProxy }, authority] = await Promise.all([
       listeningPorts(),
+      import("./proxy.js"),
+      import("./authority.js").then(({ createAuthority }) => createAuthority()),
     ]);
     const origins = new Set([...listening, ...this.backend.ports, ...loopbackPorts(this.skipped)]);
     const { address, close } = await startProxy(authority, {

@@ -28,8 +28,9 @@ export function loopbackPorts(urls: Iterable<string>): number[] {
 export async function listeningPorts(): Promise<number[]> {
   const tables = ["/proc/net/tcp", "/proc/net/tcp6"].filter((file) => fs.existsSync(file));
   if (tables.length > 0) {
-    const text = tables.map((file) => fs.readFileSync(file, "latin1")).join("");
-    const rows = text.matchAll(/^\s*\d+: \w+:(\w{4}) \w+:\w{4} 0A /gm);
+    // The kernel walks its whole hash table for each, so they are read off this thread.
+    const texts = await Promise.all(tables.map((file) => fs.promises.readFile(file, "latin1")));
+    const rows = texts.join("").matchAll(/^\s*\d+: \w+:(\w{4}) \w+:\w{4} 0A /gm);
     return [...rows].map(([, port]) => parseInt(port!, 16));
   }
   const { stdout } = await runProcess("netstat", ["-an"]).catch(() => ({ stdout: "" }));

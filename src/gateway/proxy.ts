@@ -87,7 +87,7 @@ export async function startProxy(
     clearTimeout(timer);
     early?.destroy();
     if (first[0] === 0x16) {
-      const secureContext = await authority.contextFor(hostOf(target));
+      const secureContext = authority.contextFor(hostOf(target));
       const options = { isServer: true, secureContext, ALPNProtocols: ["http/1.1"] };
       const secure = new tls.TLSSocket(socket, options);
       tunnels.set(secure, `https://${hostAndPort}`);

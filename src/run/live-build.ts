@@ -41,7 +41,7 @@ export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild
   const { indexes, secrets } = network;
   const session = new Session({ ...options, backend, indexes, secrets, facts: {} });
   try {
-    await Promise.all([network.probeClients(root), session.gateway.authority()]);
+    await network.probeClients(root);
     const outside = (location: string): Promise<Buffer | undefined> =>
       readOutside(session.gateway, location);
     const request = { root, outside, userDefaults: release.mode === "build" };
