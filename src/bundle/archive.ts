@@ -6,7 +6,7 @@ import { writeGzip } from "./gzip.js";
 import { type Addition, listMembers } from "./members.js";
 import { type Written, writeHashed } from "./output.js";
 import { tarChunks } from "./tar.js";
-import { writeZip } from "./zip.js";
+import { refuseZipNames, writeZip } from "./zip.js";
 
 export type { Addition };
 
@@ -37,7 +37,7 @@ export async function writeArchive(options: ArchiveOptions): Promise<Written> {
   const { file, format, name, tree, additions, signal } = options;
   const mtime = Math.floor(options.mtime);
   requireCompressor(format);
-  const members = await listMembers(name, tree, additions, signal);
+  const members = listMembers(name, tree, additions);
   return writeAtomically(file, (temporary) => {
     const callOff = removeIfKilled(temporary);
     return writeHashed(temporary, async (write) => {
@@ -55,4 +55,9 @@ export async function writeArchive(options: ArchiveOptions): Promise<Written> {
 export function requireCompressor(format: ArchiveFormat): void {
   const compressor = COMPRESSORS[format];
   if (compressor) requireCommand(compressor.command);
+}
+
+/** Throws now what writing `tree` would throw only after the build. */
+export function requireNamesFit(format: ArchiveFormat, tree: string): void {
+  if (format === "zip") refuseZipNames(listMembers("NAME", tree, []));
 }

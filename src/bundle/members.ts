@@ -1,6 +1,7 @@
 import fs from "node:fs";
-import { pacer, parentsOf, plainMode, walk } from "../checkout/walk.js";
+import { listFolder, parentsOf, plainMode } from "../checkout/walk.js";
 import { ReleaseError } from "../errors.js";
+import { remembered } from "../once.js";
 import { DISTRIBUTIONS } from "../paths.js";
 import { compareText } from "../text.js";
 import { decodeName, onDisk } from "../unpack/names.js";
@@ -18,48 +19,62 @@ type Details =
 export type Member = { path: string; mode: number } & Details;
 export type FileMember = Member & { type: "file" };
 
-/** Everything that the archive holds, in its order. */
-export async function listMembers(
+/** The manifest comes first, so that a reader can stop there. */
+const FIRST = [DISTRIBUTIONS, `${DISTRIBUTIONS}/manifest.json`];
+
+/**
+ * Everything that the archive holds, in its order, read from `tree` one folder at a time. What a
+ * folder holds follows it with no gap, or GNU tar would lose the folder's time.
+ */
+export function listMembers(
   name: string,
   tree: string,
   additions: readonly Addition[],
-  signal?: AbortSignal,
-): Promise<Member[]> {
+): Iterable<Member> {
   if (name.includes("/") || !isPlainPath(name) || Buffer.byteLength(name) > 255) {
     throw badName(`"${name}" cannot be the name of the archive's top folder.`);
   }
-  const pace = pacer(signal);
-  const members = new Map<string, Member>([["", folder("")]]);
-  for (const { path, stats } of walk(tree)) {
-    await pace();
-    members.set(path, treeMember(onDisk(tree, path), path, stats));
+  const added = byFolder(additions);
+
+  function* from(member: Member, inTree: boolean): Generator<Member> {
+    yield { ...member, path: member.path ? `${name}/${member.path}` : name };
+    if (member.type !== "directory") return;
+    const members = new Map<string, Member>();
+    for (const { path, stats } of inTree ? listFolder(tree, member.path) : [])
+      members.set(path, treeMember(onDisk(tree, path), path, stats));
+    const own = new Set(members.keys());
+    for (const addition of added.get(member.path)?.values() ?? []) put(members, addition);
+    const rank = (path: string): number => (FIRST.includes(path) ? 0 : 1);
+    for (const path of [...members.keys()].sort((a, b) => rank(a) - rank(b) || compareText(a, b)))
+      yield* from(members.get(path)!, own.has(path));
   }
+  return { [Symbol.iterator]: () => from(folder(""), true) };
+}
+
+/** The additions and the folders that lead to them, under the path of the folder that holds each. */
+function byFolder(additions: readonly Addition[]): Map<string, Map<string, Member>> {
+  const folders = new Map<string, Map<string, Member>>();
   for (const addition of additions) {
     const { path } = addition;
     if (!isPlainPath(path)) throw badName(`"${path}" is not a path inside the release.`);
-    for (const parent of parentsOf(path)) {
-      if (!members.has(parent)) members.set(parent, folder(parent));
-      if (members.get(parent)?.type !== "directory") throw conflict(parent);
+    let parent = "";
+    for (const member of [...parentsOf(path).map(folder), addedMember(addition)]) {
+      put(
+        remembered(folders, parent, () => new Map()),
+        member,
+      );
+      parent = member.path;
     }
-    if (members.has(path)) throw conflict(path);
-    members.set(path, addedMember(addition));
   }
-  return [...members.values()]
-    .map((member) => ({ member, key: sortKey(member.path) }))
-    .sort((a, b) => compareText(a.key, b.key))
-    .map(({ member }) => ({ ...member, path: member.path ? `${name}/${member.path}` : name }));
+  return folders;
 }
 
-/**
- * The manifest comes first, so that a reader can stop there. What a folder holds follows it with
- * no gap, or GNU tar would lose the folder's time.
- */
-function sortKey(path: string): string {
-  const key = path.replaceAll("/", "\0");
-  if (path === "") return "";
-  if (path === DISTRIBUTIONS) return "0";
-  if (path === `${DISTRIBUTIONS}/manifest.json`) return "1";
-  return `${path.startsWith(`${DISTRIBUTIONS}/`) ? 2 : 3}${key}`;
+/** Only folders may share a path. */
+function put(members: Map<string, Member>, member: Member): void {
+  const present = members.get(member.path);
+  if (present && (present.type !== "directory" || member.type !== "directory"))
+    throw conflict(member.path);
+  members.set(member.path, member);
 }
 
 function treeMember(file: fs.PathLike, path: string, stats: fs.Stats): Member {

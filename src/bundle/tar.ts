@@ -11,7 +11,7 @@ const TYPES = { file: "File", directory: "Directory", symlink: "SymbolicLink" } 
 
 /** A tar archive, in chunks that each hold good only until the next is asked for. */
 export async function* tarChunks(
-  members: readonly Member[],
+  members: Iterable<Member>,
   mtime: number,
   signal?: AbortSignal,
 ): AsyncGenerator<Buffer> {

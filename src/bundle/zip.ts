@@ -12,12 +12,12 @@ import type { Write } from "./output.js";
 
 /** archiver turns to zip64 where it must, and writes times in UTC, held within 1980 to 2043. */
 export async function writeZip(
-  members: readonly Member[],
+  members: Iterable<Member>,
   mtime: number,
   write: Write,
   signal?: AbortSignal,
 ): Promise<void> {
-  refuseNames(members);
+  refuseZipNames(members);
   const { ZipArchive } = await import("archiver");
   const zip = new ZipArchive({ zlib: { level: 6, chunkSize: 64 * 1024 } });
   const buffer = Buffer.allocUnsafe(1 << 20);
@@ -91,18 +91,18 @@ function isMostlyCompressed(bytes: Buffer): boolean {
 }
 
 /** Zip readers take `\` for a separator and `C:` for a drive, and need to know the encoding. */
-function refuseNames(members: readonly Member[]): void {
-  const refused = members.filter(
-    (member) =>
-      !isUnicode(member.path) ||
-      /\\|^\w+:/.test(member.path) ||
-      (member.type === "symlink" && !isUnicode(member.link)),
-  );
+export function refuseZipNames(members: Iterable<Member>): void {
+  const refused: string[] = [];
+  for (const member of members) {
+    const { path } = member;
+    const link = member.type === "symlink" ? member.link : "";
+    if (!isUnicode(path) || !isUnicode(link) || /\\|^\w+:/.test(path)) refused.push(path);
+  }
   if (refused.length === 0) return;
   throw new ReleaseError(
     "BUNDLE_NAME",
     "A zip archive cannot hold a name or link that is not UTF-8, a backslash, or a drive prefix:" +
-      listed(refused.map(({ path }) => path)),
+      listed(refused),
     "Rename them, or use a tar format such as --format tgz.",
   );
 }

@@ -15,9 +15,9 @@ export async function copyFiles(
   to: string,
   task: Task,
   keep: (entry: TreeEntry) => boolean | Promise<boolean> = () => true,
-): Promise<TreeEntry[]> {
+): Promise<string[]> {
   const pace = pacer(task.signal);
-  const copied: TreeEntry[] = [];
+  const copied: string[] = [];
   const made = new Set<string>();
 
   function make(folder: string): void {
@@ -38,7 +38,7 @@ export async function copyFiles(
       } else if (entry.stats.isFile() || entry.stats.isSymbolicLink()) {
         make(folder);
         await copyEntry(from, to, entry);
-        copied.push(entry);
+        copied.push(entry.path);
       } else {
         warn(task, `${entry.path} is a socket, a pipe or a device, and is left out.`);
       }

@@ -2,7 +2,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { publish, type SideFiles } from "../audit/publish.js";
 import { requireSigningKey } from "../audit/sign.js";
-import { type ArchiveFormat, requireCompressor, writeArchive } from "../bundle/archive.js";
+import {
+  type ArchiveFormat,
+  requireCompressor,
+  requireNamesFit,
+  writeArchive,
+} from "../bundle/archive.js";
 import type { PackageId } from "../cache/manifest.js";
 import { checkout } from "../checkout/checkout.js";
 import { copyTree } from "../checkout/copy-tree.js";
@@ -86,6 +91,7 @@ async function runPipeline(
   const cache = network.cache.directory;
   const source = await checkout(options.source, pristine, { ...options, transport, output, cache });
   const epoch = releaseEpoch(source.info);
+  requireNamesFit(format, pristine);
 
   stage("run");
   await copyTree(pristine, work, { mtime: epoch, signal });

@@ -59,11 +59,11 @@ async function copyWorkTree(
   const untracked = others.filter((name) => !name.endsWith("/"));
   const wanted = new Set([...files, ...untracked]);
   const parents = new Set([...wanted].flatMap(parentsOf));
-  const entries = await copyFiles(folder, tree, job, (entry) =>
+  const paths = await copyFiles(folder, tree, job, (entry) =>
     (entry.stats.isDirectory() ? parents : wanted).has(entry.path),
   );
-  const copied = new Set(entries.map((entry) => entry.path));
-  const marked = await filesWithAttributes(job, folder, [...copied]);
+  const copied = new Set(paths);
+  const marked = await filesWithAttributes(job, folder, paths);
   refusePointers(tree, marked.lfs);
   if (commit) await expandFormats(job, folder, commit, tree, marked.exportSubst);
 
