@@ -32,6 +32,7 @@ const { metafile } = await build({
   format: "cjs",
   // The package's entry would bring in a whole DOM library; only its parser is used.
   alias: { htmlparser2: "./node_modules/htmlparser2/dist/esm/Parser.js" },
+  plugins: [importBuiltinsOnce()],
   mainFields: ["module", "main"],
   banner: { js: "// The source-release engine. Its licences are in engine-licenses.txt." },
   legalComments: "none",
@@ -44,6 +45,23 @@ fs.writeFileSync(
 
 if (!process.argv.includes("--no-types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
+}
+
+/** Otherwise each of some hundred imports of `node:fs` copies that module's properties anew. */
+function importBuiltinsOnce() {
+  const namespace = "builtin";
+  return {
+    name: namespace,
+    setup(bundler) {
+      bundler.onResolve(
+        { filter: /^node:(fs|os|path)$/, namespace: "file" },
+        ({ path, importer }) => (importer.endsWith(".ts") ? { path, namespace } : undefined),
+      );
+      bundler.onLoad({ filter: /./, namespace }, ({ path }) => ({
+        contents: `export default require(${JSON.stringify(path)});`,
+      }));
+    },
+  };
 }
 
 function notices(inputs) {

@@ -36,6 +36,8 @@ export function runProcess(
   const { cwd, env, signal, input, onOutput, terminal } = options;
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
+    // Started ahead of the child, so that no moment is left in which a marked process has no watch.
+    if (env?.[MARK]) tellWatchdog();
     const child = spawn(command, args, { cwd, env, detached: !terminal });
     const kill = supervise(child, !terminal);
     signal?.addEventListener("abort", kill);
@@ -119,7 +121,6 @@ const PROCESS_MARK = randomUUID();
  */
 export function processMark(): { env: Record<string, string>; kill(): void } {
   const value = `${PROCESS_MARK}-${randomUUID()}`;
-  tellWatchdog();
   const kill = (): void => {
     const ids = fs.existsSync("/proc/self/environ") ? fs.readdirSync("/proc").filter(Number) : [];
     for (const id of ids) {

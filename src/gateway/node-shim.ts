@@ -1,7 +1,9 @@
 import type net from "node:net";
 import type { Listening } from "./gateway.js";
 import { LOOPBACK } from "./loopback.js";
-import { NO_REPLY } from "./proxy.js";
+
+/** A CONNECT request with this header gets no reply, so the client need not wait for one. */
+export const NO_REPLY = "x-source-release-no-reply";
 
 interface ShimSettings {
   host: string;

@@ -5,6 +5,7 @@ import net from "node:net";
 import tls from "node:tls";
 import type { Authority } from "./authority.js";
 import { hostOf, LOOPBACK, portOf } from "./loopback.js";
+import { NO_REPLY } from "./node-shim.js";
 
 /** What a client needs to use the gateway. */
 export interface ProxyAddress {
@@ -24,8 +25,6 @@ export interface ProxyHandlers {
   unreachable(origin: string, reason?: string): void;
 }
 
-/** A CONNECT request with this header gets no reply, so the client need not wait for one. */
-export const NO_REPLY = "x-source-release-no-reply";
 /** How long a client may stay silent before its server is given the chance to speak first. */
 const SILENCE = 1000;
 

@@ -5,12 +5,12 @@ import { once } from "../once.js";
 import { type Secrets, secretsInHeader, secretsInUrl } from "../secrets.js";
 import type { Ask } from "./backend.js";
 import { fetchFailed } from "./failures.js";
+import { trustContext } from "./trust.js";
 import {
   credentialFor,
   mirrored,
   readNetrc,
   splitCredential,
-  trustContext,
   type UpstreamSettings,
 } from "./upstream-settings.js";
 
@@ -76,6 +76,11 @@ export class Upstream {
     }
   }
 
+  /** Gets ready for the first request, and contacts nobody. A failure is left for that request. */
+  warmUp(): void {
+    (this.dispatcher ??= this.connect()).catch(() => {});
+  }
+
   /** Call it only while no request is under way. */
   reconfigure(changes: Partial<UpstreamSettings>): Promise<void> {
     Object.assign(this.settings, changes);
@@ -85,7 +90,7 @@ export class Upstream {
   async close(): Promise<void> {
     const { dispatcher } = this;
     this.dispatcher = undefined;
-    await (await dispatcher)?.destroy();
+    await (await dispatcher?.catch(() => undefined))?.destroy();
   }
 
   private async follow({ url: start, headers: given, admit }: Request): Promise<Reply> {

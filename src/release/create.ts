@@ -85,6 +85,7 @@ async function runPipeline(
   const output = path.resolve(options.output ?? ".");
   const pristine = path.join(temporary, "source");
   const work = path.join(temporary, "work", "project");
+  const tools = path.join(temporary, "tools");
 
   stage("checkout");
   const transport = gatewayTransport(new Gateway(network.backend(temporary), options));
@@ -95,8 +96,10 @@ async function runPipeline(
 
   stage("run");
   await copyTree(pristine, work, { mtime: epoch, signal });
+  fs.mkdirSync(tools);
   const built = await runLiveBuild({
     ...options,
+    temporary: tools,
     root: work,
     base: source.folder ?? work,
     config: configLocation(options.config, pristine, source.folder),
@@ -124,7 +127,7 @@ async function runPipeline(
   return publish(archive, options, async (file) => {
     const [{ sha256, size }] = await Promise.all([
       writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
-      options.keepTemp || discardTree(`${work}-built`),
+      ...(options.keepTemp ? [] : [`${work}-built`, tools].map(discardTree)),
     ]);
     const proof = options.verify === false ? "skipped" : await prove(file, { ...options, test });
     await built.writeRepeatable(".");

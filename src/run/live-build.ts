@@ -62,7 +62,7 @@ export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild
     await network.configure(config);
     backend.obey(config);
     const build = await Build.prepare(session, config, origin);
-    await build.install();
+    await network.whileWarmingUp(build.install());
     if (options.test) await build.test();
     const sections = await backend.unlocked();
     const recording = once(() => backend.recorder.finish());

@@ -95,6 +95,16 @@ export class Network {
     });
   }
 
+  /**
+   * Loading the HTTP client and the trusted certificates takes a third of a second, which `work`
+   * need not wait for at its first request. Work that ends at once is spared it.
+   */
+  async whileWarmingUp<T>(work: Promise<T>): Promise<T> {
+    const { upstream } = this;
+    const timer = setTimeout(() => upstream.settings.offline || upstream.warmUp(), 200);
+    return work.finally(() => clearTimeout(timer));
+  }
+
   /** A backend that records the build of `root`. It takes paths outside the project from `base`. */
   backend(root: string, base = root): Steward {
     const { cache, scratch, upstream, secrets, options } = this;
