@@ -134,13 +134,13 @@ export async function withReplay<T>(
   try {
     return await work(session, origin);
   } finally {
-    session.close();
+    await session.close();
   }
 }
 
 function shippedPackages({ downloads, parts }: Manifest, folder: string): ShippedPackage[] {
-  return downloads.flatMap(({ package: id, file, parts: askers }) => {
+  return downloads.flatMap(({ package: id, file, size = 0, parts: askers }) => {
     const recipes = parts.filter(({ name }) => askers.includes(name)).map(({ recipe }) => recipe);
-    return id && file ? [{ id, file: path.join(folder, file), recipes }] : [];
+    return id && file ? [{ id, file: path.join(folder, file), size, recipes }] : [];
   });
 }

@@ -41,6 +41,8 @@ export interface Client {
   variables: RegExp;
   /** Reads the user's settings. It must be quick, and give nothing where the client is absent. */
   probe(root: string, task: Task & { temporary: string }): Promise<UserSettings | undefined>;
+  /** When installing, fills a lasting store from the release. The first command waits for it. */
+  seed?(context: SeedContext): Promise<void>;
   /** Writes the client's files, and returns its variables. It starts no process. */
   configure(context: ClientContext): Record<string, string> | Promise<Record<string, string>>;
 }
@@ -70,9 +72,12 @@ export interface ClientContext {
   shipped: readonly ShippedPackage[];
 }
 
+export type SeedContext = Pick<ClientContext, "home" | "shipped"> & { signal: AbortSignal };
+
 export interface ShippedPackage {
   id: PackageId;
   file: string;
+  size: number;
   /** The recipes of the parts that asked for it. */
   recipes: readonly string[];
 }

@@ -61,6 +61,7 @@ export class Build implements Workshop {
   /** Uninstalls what was changed or dropped, then installs or (unless `update` is off) updates. */
   async install({ update = true } = {}): Promise<void> {
     this.session.makeHome();
+    this.session.seed();
     for (const installed of this.state.parts.toReversed()) {
       const planned = this.parts.find(({ part }) => part.name === installed.name);
       if (planned?.signature !== installed.signature) await this.uninstall(installed);

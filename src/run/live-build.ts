@@ -84,6 +84,6 @@ export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild
       },
     };
   } finally {
-    session.close();
+    await session.close();
   }
 }

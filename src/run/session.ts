@@ -11,6 +11,7 @@ import { STATE } from "../paths.js";
 import { processMark, runProcess } from "../processes.js";
 import type { ShippedPackage } from "../recipes/ecosystem.js";
 import type { ReleaseInfo, RunOptions } from "../recipes/recipe.js";
+import { clients } from "../recipes/table.js";
 import { SECRET_NAME, type Secrets } from "../secrets.js";
 import { shellQuote } from "../text.js";
 import { buildEnvironment } from "./environment.js";
@@ -39,6 +40,8 @@ export class Session {
   /** How many commands have been run. */
   commands = 0;
   private readonly mark = processMark();
+  private readonly closing = new AbortController();
+  private seeding: Promise<unknown> | undefined;
   /** The gateway listens from the first command on. */
   readonly environment: () => Promise<Record<string, string>>;
 
@@ -60,6 +63,15 @@ export class Session {
   makeHome(): void {
     fs.mkdirSync(this.home, { recursive: true });
     fs.writeFileSync(path.join(this.options.root, STATE, ".gitignore"), "*\n");
+  }
+
+  /** Has the clients start to fill their stores, while the parts get ready. */
+  seed(): void {
+    const { shipped = [], signal } = this.options;
+    const stop = AbortSignal.any([this.closing.signal, ...(signal ? [signal] : [])]);
+    const context = { home: this.home, shipped, signal: stop };
+    // The gateway serves whatever a store lacks.
+    this.seeding ??= Promise.allSettled(clients.map((client) => client.seed?.(context)));
   }
 
   /** Runs a command to its end. Throws if it fails, or if a request that it made did. */
@@ -84,6 +96,7 @@ export class Session {
         "Correct the part's directory.",
       );
     }
+    await this.seeding;
     if (lock) await backend.vouch?.(lock, this.gateway.part);
     this.gateway.lock = lock;
 
@@ -112,9 +125,11 @@ export class Session {
     return capture ? result.stdout : "";
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    this.closing.abort();
     this.gateway.close();
     this.mark.kill();
+    await this.seeding;
   }
 
   /** Passes output on by whole lines, so that no secret slips through in two pieces. */

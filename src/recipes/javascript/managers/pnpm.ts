@@ -6,6 +6,7 @@ import type { Part } from "../../recipe.js";
 import { commandsOf, readPackageJson } from "../package-json.js";
 import { readYaml } from "../read-yaml.js";
 import { prefixed, registriesFile } from "../settings/client.js";
+import { pnpmStore } from "../settings/seed-pnpm.js";
 import { pnpmEntries } from "./lock-formats.js";
 import { platformArguments, type SetUp, supportedArchitectures } from "./manager.js";
 import { type Distribution, provide, writeCommands } from "./provide.js";
@@ -68,7 +69,7 @@ function usualVersion(directory: string): string {
 function settings({ home, temporary, release }: Part): Record<string, string> {
   return {
     // A store that the project names may be warm, and would hide downloads.
-    store_dir: path.join(home, ".local/share/pnpm/store"),
+    store_dir: pnpmStore(home),
     cache_dir: path.join(temporary, "pnpm-cache"),
     enable_global_virtual_store: "false",
     manage_package_manager_versions: "false",

@@ -4,7 +4,8 @@ import ini from "ini";
 import type { Client, ClientContext } from "../../ecosystem.js";
 import { REGISTRY } from "./npmrc.js";
 import { FROM_ENVIRONMENT, probe } from "./probe.js";
-import { seedNpmCache } from "./seed.js";
+import { seedNpmCache } from "./seed-npm.js";
+import { seedPnpmStore } from "./seed-pnpm.js";
 
 type Variables = Record<string, string>;
 
@@ -16,6 +17,7 @@ export const npmClient: Client = {
   name: "npm",
   variables: /^(npm|pnpm|yarn|corepack|bun_(config|install))_|^(NODE_PATH|INIT_CWD|BUN_INSTALL)$/i,
   probe,
+  seed: seedPnpmStore,
   configure: async (context) => {
     await seedNpmCache(path.join(context.folder, "cache"), context.shipped);
     for (const tool of ["pnpm", "yarn", "berry", "bun"])
