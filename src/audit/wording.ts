@@ -17,8 +17,6 @@ const SOURCES = {
 export function describeOrigin(origin: Origin): Record<string, string> {
   const { project, source, config, toolchain, parts } = origin;
   const commit = [source.commit, source.describe && `(${source.describe})`];
-  const named = ({ name, recipe }: Origin["parts"][number]): string =>
-    name === recipe ? name : `${name} (${recipe})`;
   const words = (items: unknown[], between = " "): string => items.filter(Boolean).join(between);
   return {
     project: words([project.name, project.version]),
@@ -27,7 +25,7 @@ export function describeOrigin(origin: Origin): Record<string, string> {
     commit: words([...commit, source.dirty && "with uncommitted changes"]),
     date: source.time === undefined ? "" : isoTime(source.time),
     configuration: words([config.file ?? "detected", ...config.arguments]),
-    parts: parts.map(named).join(", ") || "none",
+    parts: describeParts(parts),
     tests: origin.tested ? "recorded" : "not recorded",
     platform: toolchain.platform,
     "also shipped": toolchain.otherPlatforms.join(", "),
@@ -37,6 +35,11 @@ export function describeOrigin(origin: Origin): Record<string, string> {
     ),
     "made by": `source-release ${origin.generator}`,
   };
+}
+
+export function describeParts(parts: Manifest["parts"]): string {
+  const named = parts.map(({ name, recipe }) => (name === recipe ? name : `${name} (${recipe})`));
+  return named.join(", ") || "none";
 }
 
 export function describeLicense({ license, licenseBasis }: Licensing): string {

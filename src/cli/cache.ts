@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type * as Upkeep from "../cache/upkeep.js";
 import { ReleaseError } from "../errors.js";
 import { counted, formatBytes, listed } from "../text.js";
+import { withCacheFlag } from "./flags.js";
 import { type Outcome, perform } from "./perform.js";
 
 type Options = Upkeep.CacheOptions & { days?: number };
@@ -19,10 +20,7 @@ export function addCache(program: Command): void {
     description: string,
     work: (upkeep: typeof Upkeep, options: Options) => Promise<Outcome>,
   ): Command =>
-    cache
-      .command(name)
-      .description(description)
-      .option("--cache <dir>", "the shared cache (default: $XDG_CACHE_HOME/source-release)")
+    withCacheFlag(cache.command(name).description(description))
       .option("--json", "print the result as JSON")
       .action((flags: Options & { json?: boolean }) =>
         perform(flags, async (task) =>

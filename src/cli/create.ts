@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { type Command, CommanderError } from "commander";
+import type { Command } from "commander";
+import { describeParts } from "../audit/wording.js";
 import { isAssignment } from "../config/arguments.js";
 import type { CreateOptions, Release } from "../release/create.js";
 import type { Proof } from "../release/proof.js";
@@ -48,23 +49,21 @@ export function addCreate(program: Command): void {
     .option("--keep-temp", "keep the temporary folder")
     .addHelpText("after", EXAMPLES)
     .action((first: string, rest: string[], flags: Flags) => {
-      // An assignment may come first, where it would look like Git's host:path.
       const words = [first, ...rest];
-      const [source = first] = words.splice(
-        words.findIndex((word) => !isAssignment(word) || fs.existsSync(word)),
-        1,
-      );
-      const names = program.commands.map((other) => other.name());
-      const nearest = /^\w+$/.test(source) && !fs.existsSync(source) && didYouMean(source, names);
-      if (nearest)
-        throw new CommanderError(
-          2,
-          "source",
-          `There is no folder or command "${source}". ${nearest.trim()}`,
-        );
-      return create(source, words, flags);
+      const at = findSource(words, program);
+      return create(words[at]!, words.toSpliced(at, 1), flags);
     });
   withOutputFlags(withNetworkFlags(command));
+}
+
+/** Which word is SOURCE. An assignment may come first, where it would look like Git's host:path. */
+function findSource(words: string[], program: Command): number {
+  const at = words.findIndex((word) => !isAssignment(word) || fs.existsSync(word));
+  const source = words[at] ?? program.error("No source was given, only section:option=value.");
+  const names = program.commands.map((command) => command.name());
+  const nearest = /^\w+$/.test(source) && !fs.existsSync(source) && didYouMean(source, names);
+  if (nearest) program.error(`There is no folder or command "${source}". ${nearest.trim()}`);
+  return at;
 }
 
 export function create(source: string, words: string[], flags: Flags): Promise<void> {
@@ -90,10 +89,7 @@ function summary(release: Release, platforms: string[] = []): string {
   const word = (file: string): string => shellQuote(file.startsWith("-") ? `./${file}` : file);
   const unpack = archive.endsWith(".zip") ? "unzip -q" : "tar xf";
   const rows = {
-    parts:
-      release.parts
-        .map(({ name, recipe }) => (name === recipe ? name : `${name} (${recipe})`))
-        .join(", ") || "none",
+    parts: describeParts(release.parts),
     downloads: String(release.downloads),
     sha256: release.sha256,
     ...(release.signatureFile && { signature: `${archive}.asc` }),

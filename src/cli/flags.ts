@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { isAssignment } from "../config/arguments.js";
 import { usageError } from "../errors.js";
+import { redactUrls } from "../secrets.js";
 
 export function withOutputFlags(command: Command): Command {
   return command
@@ -10,9 +11,11 @@ export function withOutputFlags(command: Command): Command {
 }
 
 export function withNetworkFlags(command: Command): Command {
-  return command
-    .option("--cache <dir>", "the shared cache (default: $XDG_CACHE_HOME/source-release)")
-    .option("--offline", "use the shared cache alone");
+  return withCacheFlag(command).option("--offline", "use the shared cache alone");
+}
+
+export function withCacheFlag(command: Command): Command {
+  return command.option("--cache <dir>", "the shared cache (default: $XDG_CACHE_HOME/source-release)");
 }
 
 /** Tells the `section:option=value` arguments from the one other word that a command may take. */
@@ -20,7 +23,7 @@ export function splitArguments(words: string[]): { word?: string; assignments: s
   const [word, extra] = words.filter((text) => !isAssignment(text));
   if (extra === undefined) return { word, assignments: words.filter(isAssignment) };
   throw usageError(
-    `"${extra}" is neither an option nor section:option=value.`,
+    `"${redactUrls(extra)}" is neither an option nor section:option=value.`,
     "See source-release --help.",
   );
 }

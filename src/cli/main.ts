@@ -1,11 +1,9 @@
-import { Command, CommanderError } from "commander";
-import { usageError } from "../errors.js";
-import { ownVersion } from "../own-files.js";
+import type { Command } from "commander";
 import { addAudit } from "./audit.js";
 import { addCache } from "./cache.js";
 import { addCreate } from "./create.js";
 import { addPackage } from "./package.js";
-import { perform } from "./perform.js";
+import { newProgram, runProgram } from "./program.js";
 import { addProjectCommands } from "./project.js";
 import { addVerify } from "./verify.js";
 
@@ -20,28 +18,15 @@ Examples:
 
 /** Each command imports its work only when it runs, so that help is quick. */
 export async function main(argv: string[]): Promise<void> {
-  const program = new Command("source-release")
+  const program = newProgram("source-release")
     .description("Turns a project into one archive that builds with no network, and proves it.")
-    .version(ownVersion())
     .addHelpText("after", EXAMPLES)
-    .enablePositionalOptions()
-    .configureOutput({ outputError: () => {} })
-    .exitOverride();
+    .enablePositionalOptions();
   for (const add of [addCreate, addProjectCommands, addVerify, addAudit, addPackage, addCache])
     add(program);
-  try {
-    if (argv.length === 0) program.help({ error: true });
-    await program.parseAsync(commandFirst(argv, program), { from: "user" });
-  } catch (error) {
-    if (!(error instanceof CommanderError)) throw error;
-    if (error.exitCode === 0) return;
-    process.exitCode = 2;
-    if (error.code === "commander.help") return;
-    const message = error.message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase());
-    await perform({ json: argv.includes("--json") }, () =>
-      Promise.reject(usageError(message, "See source-release --help.")),
-    );
-  }
+  if (argv.length > 0) return runProgram(program, commandFirst(argv, program));
+  program.outputHelp({ error: true });
+  process.exitCode = 2;
 }
 
 /** Lets the output flags stand before a command's name, which would otherwise be taken for SOURCE. */

@@ -83,6 +83,7 @@ test("a failure shows the output's tail and names a log that holds all of it", a
 test.each([
   [["--frobnicate", "."]],
   [["create"]],
+  [["release:version=2", "--offline"]],
   [["inspct", "app.tgz"]],
   [[".", "--format", "rar"]],
   [[".", "-n", "../up"]],

@@ -1,0 +1,33 @@
+import { Command, CommanderError } from "commander";
+import { usageError } from "../errors.js";
+import { ownVersion } from "../own-files.js";
+import { redactUrls } from "../secrets.js";
+import { perform } from "./perform.js";
+
+/** A command that leaves its errors, and those of its subcommands, to `runProgram`. */
+export function newProgram(name: string): Command {
+  return new Command(name)
+    .version(ownVersion())
+    .configureOutput({ outputError: () => {} })
+    .exitOverride();
+}
+
+/** Parses `argv` and runs the action. Wrong usage is reported like any other error. */
+export async function runProgram(program: Command, argv: string[]): Promise<void> {
+  try {
+    await program.parseAsync(argv, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) return report(error);
+    if (error.exitCode === 0) return;
+    if (error.code === "commander.help") {
+      process.exitCode = 2;
+      return;
+    }
+    const message = error.message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase());
+    return report(usageError(redactUrls(message), `See ${program.name()} --help.`));
+  }
+
+  function report(error: unknown): Promise<void> {
+    return perform({ json: argv.includes("--json") }, () => Promise.reject(error));
+  }
+}
