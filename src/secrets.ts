@@ -6,9 +6,23 @@ const SIGNING_PARAMETER = /^(amp;)?x-(amz|goog)-/i;
 
 export const REDACTED = "REDACTED";
 
+/** For a message on a malformed URL, which does not show the password that may be the cause. */
+export const ESCAPE_PASSWORD = "Percent-encode any #, / or ? in a password.";
+
+/**
+ * `scheme://user:password@`, where the password holds a character that ends a host or a quotation.
+ * What reads as a port is no password: `host:8080/@scope/name` is an ordinary address.
+ */
+const UNESCAPED_LOGIN =
+  /\b([a-z][a-z\d+.-]{0,20}:\/\/)([^\s"'<>\\/?#:[]*):(?!\d{1,5}\b)[^\s"'<>\\/?#@]*['/?#][^\s"<>\\@]{0,2000}@/gi;
+
 /** `text` with every URL in it freed of passwords, tokens and signatures. */
 export function redactUrls(text: string): string {
-  return text.replace(/\b[a-z][a-z\d+.-]{0,20}:\/\/[^\s"'<>\\]+/gi, (url) =>
+  const plain = text.replace(UNESCAPED_LOGIN, (whole, scheme: string, user: string) =>
+    // In `ssh://git@host:team/app@v1`, a path follows the colon.
+    /ssh/i.test(scheme) && user.includes("@") ? whole : `${scheme}${user}@`,
+  );
+  return plain.replace(/\b[a-z][a-z\d+.-]{0,20}:\/\/[^\s"'<>\\]+/gi, (url) =>
     url
       .replace(/^([^/]*)\/\/([^/?#]*)@/, (_, scheme: string, user: string) =>
         // An SSH user name is part of the address; anywhere else it may be a token.
@@ -58,8 +72,9 @@ export class Secrets {
   redact(text: string): string {
     // A command line is logged before its request shows what in it is secret.
     let result = redactUrls(text).replace(/(authorization: *\w+ +)[\w.~+/=-]+/gi, `$1${REDACTED}`);
-    for (const value of [...this.values, ...this.hidden])
-      result = result.replaceAll(value, REDACTED);
+    // The longest goes first, since one secret may hold another.
+    const known = [...this.values, ...this.hidden].sort((a, b) => b.length - a.length);
+    for (const value of known) result = result.replaceAll(value, REDACTED);
     return result;
   }
 }

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ReleaseError } from "../errors.js";
-import { decodeLoosely, redactUrls } from "../secrets.js";
+import { decodeLoosely, ESCAPE_PASSWORD, redactUrls } from "../secrets.js";
 
 export interface Address {
   /** Whether `target` is a path, as it was written, and not an HTTP(S) URL. */
@@ -28,7 +28,7 @@ export function parseAddress(text: string): Address {
   throw new ReleaseError(
     "DOWNLOAD_URL",
     `"${redactUrls(text)}" cannot be downloaded.`,
-    "Give an http://, https:// or file:/// URL, or a path.",
+    `Give an http://, https:// or file:/// URL, or a path.${text.includes("@") ? ` ${ESCAPE_PASSWORD}` : ""}`,
   );
 }
 

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { ReleaseError } from "../errors.js";
-import { decodeLoosely, redactUrls } from "../secrets.js";
+import { decodeLoosely, ESCAPE_PASSWORD, redactUrls } from "../secrets.js";
 
 export const ARCHIVE_SUFFIX = /\.(tar(\.(gz|xz|zstd?|bz2))?|tgz|txz|tzst|tbz2?|zip)$/i;
 
@@ -48,7 +48,7 @@ function parseUrl(scheme: string, address: string, ref?: string): Source {
   if (!URL.canParse(location)) {
     throw invalid(
       `The source is not a valid ${scheme} URL.`,
-      "Percent-encode any #, / or ? in a password.",
+      ESCAPE_PASSWORD,
     );
   }
   const pathname = decodeLoosely(new URL(location).pathname);

@@ -7,6 +7,7 @@ import { parseAssignment } from "../config/arguments.js";
 import { ReleaseError, usageError } from "../errors.js";
 import { isInside, isWritableFolder } from "../paths.js";
 import { parsePlatform } from "../platform.js";
+import { ESCAPE_PASSWORD } from "../secrets.js";
 import type { CreateOptions } from "./create.js";
 
 /** For a source with no date of its own: 2000-01-01, since wheels and zip refuse dates before 1980. */
@@ -60,7 +61,11 @@ export function configLocation(
   root: string,
   folder: string | undefined,
 ): string | undefined {
-  if (config === undefined || config.includes("://")) return config;
+  if (config === undefined) return undefined;
+  if (config.includes("://")) {
+    if (URL.canParse(config)) return config;
+    throw usageError("The configuration's URL is not valid.", ESCAPE_PASSWORD);
+  }
   const inProject = path.resolve(root, config);
   if (isInside(root, inProject) && fs.existsSync(inProject)) return path.relative(root, inProject);
   const typed = path.resolve(config);
