@@ -3,7 +3,7 @@ import path from "node:path";
 import { decodeText } from "../config/decode.js";
 import { ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
-import { decodeLoosely } from "../secrets.js";
+import { decodeLoosely, redactUrls } from "../secrets.js";
 import { type GpgResult, runGpg } from "./gpg.js";
 
 export interface Signer {
@@ -87,8 +87,8 @@ async function loadKeyring(
 ): Promise<void> {
   const invalid = (message: string): ReleaseError =>
     new ReleaseError("KEYRING_INVALID", message, 'Give a file written by "gpg --export KEY".');
-  if (!fs.existsSync(keyring) || fs.statSync(keyring).isDirectory())
-    throw invalid(`There is no file "${keyring}".`);
+  if (!fs.existsSync(keyring)) throw invalid(`There is no file "${redactUrls(keyring)}".`);
+  if (fs.statSync(keyring).isDirectory()) throw invalid(`${keyring} is a folder, not a file.`);
   const keys = readOpenPgp(keyring);
   const isKeybox = keys.toString("latin1", 8, 12) === "KBXf";
   if (isKeybox) return fs.writeFileSync(path.join(home, "pubring.kbx"), keys);

@@ -3,7 +3,7 @@ import { type Manifest, type PackageId, packageKey, type ShippedFile } from "../
 import type { Task } from "../events.js";
 import { remembered } from "../once.js";
 import { DISTRIBUTIONS } from "../paths.js";
-import type { Unpacked } from "../release/proof.js";
+import type { Unpacked } from "../release/unpack-release.js";
 import { decodeLoosely } from "../secrets.js";
 import { compareText } from "../text.js";
 import { type Licensing, licensingReader } from "./licensing.js";

@@ -1,11 +1,10 @@
 import fs from "node:fs";
-import path from "node:path";
 import { digestFile } from "../cache/digest.js";
 import { type Manifest, shippedFiles } from "../cache/manifest.js";
 import { pacer, type TreeEntry, walk } from "../checkout/walk.js";
 import type { Task } from "../events.js";
 import { DISTRIBUTIONS } from "../paths.js";
-import { type Unpacked, unpackRelease } from "../release/proof.js";
+import { findArchive, type Unpacked, unpackRelease } from "../release/unpack-release.js";
 import { withTemporary } from "../temporary.js";
 import { checkChecksumFile } from "./checksum-file.js";
 import { type Inventory, readInventory } from "./inventory.js";
@@ -29,7 +28,7 @@ export function withRelease<T>(
   work: (release: OpenRelease) => T | Promise<T>,
 ): Promise<T> {
   return withTemporary(options, async (temporary) => {
-    const archive = path.resolve(options.archive);
+    const archive = findArchive(options.archive);
     options.onEvent?.({ type: "stage", stage: "check" });
     const unpacked = await unpackRelease(archive, { ...options, temporary });
     await checkChecksumFile(archive);

@@ -4,7 +4,7 @@ import type { SourceInfo } from "../cache/source-info.js";
 import { errorCode, ReleaseError } from "../errors.js";
 import { realPath, removeTree } from "../paths.js";
 import { redactUrls } from "../secrets.js";
-import { takeArchive, takeArchiveUrl } from "./archive.js";
+import { takeArchiveFile, takeArchiveUrl } from "./archive.js";
 import { copyFiles } from "./copy-files.js";
 import { takeCommit } from "./git/commit.js";
 import { findRepository } from "./git/repository.js";
@@ -57,7 +57,7 @@ async function takeLocal(
 ): Promise<Omit<Checkout, "lastSegment">> {
   if (!fs.statSync(location).isDirectory()) {
     refuseRef(job, "an archive");
-    return { info: await takeArchive(location, tree, job) };
+    return { info: await takeArchiveFile(location, tree, job) };
   }
   const repository = await findRepository(location, job);
   if (!repository) {

@@ -6,7 +6,7 @@ import type { Config } from "../config/config.js";
 import { errorCode } from "../errors.js";
 import type { Task } from "../events.js";
 import { DISTRIBUTIONS } from "../paths.js";
-import type { Unpacked } from "../release/proof.js";
+import type { Unpacked } from "../release/unpack-release.js";
 import { readEntries } from "../unpack/read-entries.js";
 import type { FormatName } from "./format.js";
 import { findTool, RECIPE_TOOLS } from "./tools.js";

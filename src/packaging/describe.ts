@@ -6,7 +6,7 @@ import type { Config } from "../config/config.js";
 import { type Task, warn } from "../events.js";
 import { withReplay } from "../install/install.js";
 import { checkPackageOptions, METADATA_OPTIONS, packageName } from "../install/package-options.js";
-import type { Unpacked } from "../release/proof.js";
+import type { Unpacked } from "../release/unpack-release.js";
 import { Build } from "../run/build.js";
 import { type Architectures, architectures, holdsAddons } from "./architecture.js";
 import type { FormatName } from "./format.js";

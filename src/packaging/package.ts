@@ -4,7 +4,7 @@ import { checkChecksumFile } from "../audit/checksum-file.js";
 import { usageError } from "../errors.js";
 import type { Task } from "../events.js";
 import { withLog } from "../log.js";
-import { unpackRelease } from "../release/proof.js";
+import { findArchive, unpackRelease } from "../release/unpack-release.js";
 import { withTemporary } from "../temporary.js";
 import { deb } from "./deb.js";
 import { describePackage } from "./describe.js";
@@ -51,7 +51,7 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
         throw usageError(`There is no package format "${options.format}".`, "Choose rpm or deb.");
       const format = FORMATS[options.format];
       const task = { ...options, temporary };
-      const archive = path.resolve(options.archive);
+      const archive = findArchive(options.archive);
       const output = path.resolve(options.output ?? ".");
       if (options.build) requireBuildTools(format.tools);
 

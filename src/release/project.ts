@@ -10,6 +10,7 @@ import { DEFAULT_CONFIG } from "../run/configuration.js";
 import { detectBelow, detectedText, detectParts } from "../run/detect.js";
 import { runLiveBuild } from "../run/live-build.js";
 import { Network, type NetworkOptions } from "../run/network.js";
+import { redactUrls } from "../secrets.js";
 import { withTemporary } from "../temporary.js";
 import { configLocation } from "./options.js";
 
@@ -93,11 +94,12 @@ export async function initProject(options: Task & { directory?: string } = {}): 
 }
 
 function projectFolder(directory = "."): string {
-  if (fs.statSync(directory, { throwIfNoEntry: false })?.isDirectory())
-    return fs.realpathSync(directory);
+  const stats = fs.statSync(directory, { throwIfNoEntry: false });
+  if (stats?.isDirectory()) return fs.realpathSync(directory);
+  const configHint = stats && directory.endsWith(".cfg") ? " `build` takes the file as --config." : "";
   throw new ReleaseError(
     "SOURCE_NOT_FOUND",
-    `There is no folder ${directory}.`,
-    "Name the project's folder.",
+    stats ? `${directory} is a file, not a folder.` : `There is no folder ${redactUrls(directory)}.`,
+    `Name the project's folder.${configHint}`,
   );
 }

@@ -1,23 +1,14 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Manifest } from "../cache/manifest.js";
-import { damaged } from "../cache/read-manifest.js";
 import { ReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
-import { checkRelease } from "../install/check.js";
-import { DISTRIBUTIONS } from "../paths.js";
 import { runProcess } from "../processes.js";
 import { toolchainEnvironment } from "../run/environment.js";
-import { unpack } from "../unpack/unpack.js";
 import { findIsolation } from "./isolation.js";
+import { type Unpacked, unpackRelease } from "./unpack-release.js";
 
 /** `isolated`: built with no network. `gateway-only`: built from the cache, but the network was in reach. */
 export type Proof = "isolated" | "gateway-only" | "skipped";
-
-export interface Unpacked {
-  root: string;
-  manifest: Manifest;
-}
 
 type ProofOptions = Task & { temporary: string; test: boolean };
 
@@ -27,28 +18,7 @@ export async function prove(archive: string, options: ProofOptions): Promise<Pro
   return proveUnpacked(await unpackRelease(archive, options), options);
 }
 
-/** Unpacks a release under `temporary` and checks its files. None of its code runs. */
-export async function unpackRelease(
-  archive: string,
-  options: Task & { temporary: string },
-): Promise<Unpacked> {
-  const notRelease = (message: string): ReleaseError =>
-    new ReleaseError("NOT_A_RELEASE", message, "Name an archive that source-release made.");
-  if (!fs.statSync(archive, { throwIfNoEntry: false })?.isFile())
-    throw notRelease(`There is no file ${archive}.`);
-  const folder = fs.mkdtempSync(path.join(options.temporary, "release-"));
-  await unpack(archive, folder, { signal: options.signal });
-  const [top, ...others] = fs.readdirSync(folder, { withFileTypes: true });
-  const root = path.join(folder, top?.name ?? "");
-  if (!top?.isDirectory() || others.length > 0 || !fs.existsSync(path.join(root, DISTRIBUTIONS))) {
-    throw notRelease(`${archive} is not a release: it has no ${DISTRIBUTIONS} folder.`);
-  }
-  const manifest = await checkRelease(root, options.signal);
-  if (!fs.existsSync(path.join(root, manifest.installer)))
-    throw damaged(`${manifest.installer} is missing.`);
-  return { root, manifest };
-}
-
+/** Installs a release that `unpackRelease` has checked, with no network where the system allows. */
 export async function proveUnpacked(
   { root, manifest }: Unpacked,
   options: ProofOptions,

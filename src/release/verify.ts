@@ -1,12 +1,11 @@
 import fs from "node:fs";
-import path from "node:path";
 import { checkSignature, type Signer } from "../audit/check-signature.js";
 import { checkChecksumFile } from "../audit/checksum-file.js";
-import { ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import { withLog } from "../log.js";
 import { withTemporary } from "../temporary.js";
-import { type Proof, proveUnpacked, unpackRelease } from "./proof.js";
+import { type Proof, proveUnpacked } from "./proof.js";
+import { findArchive, unpackRelease } from "./unpack-release.js";
 
 export interface VerifyOptions extends Task {
   archive: string;
@@ -32,7 +31,7 @@ export interface Verification {
 export function verifyRelease(given: VerifyOptions): Promise<Verification> {
   return withLog(given, (options) =>
     withTemporary(options, async (temporary) => {
-      const archive = path.resolve(options.archive);
+      const archive = findArchive(options.archive);
       options.onEvent?.({ type: "stage", stage: "check" });
       const sides = await checkSideFiles(archive, { ...options, temporary });
       const release = await unpackRelease(archive, { ...options, temporary });
@@ -54,10 +53,6 @@ async function checkSideFiles(
   archive: string,
   options: VerifyOptions & { temporary: string },
 ): Promise<Pick<Verification, "checksum" | "signature" | "signer">> {
-  if (!fs.statSync(archive, { throwIfNoEntry: false })?.isFile()) {
-    const remedy = "Name an archive that source-release made.";
-    throw new ReleaseError("NOT_A_RELEASE", `There is no file ${archive}.`, remedy);
-  }
   const checksum = (await checkChecksumFile(archive)) ? "matched" : "absent";
   if (options.keyring === undefined) {
     return {
