@@ -3,8 +3,10 @@ import path from "node:path";
 import { ARCHIVE_FORMATS } from "../bundle/archive.js";
 import { isFileName } from "../cache/read-manifest.js";
 import type { SourceInfo } from "../cache/source-info.js";
+import { ARCHIVE_SUFFIX } from "../checkout/parse-source.js";
 import { parseAssignment } from "../config/arguments.js";
 import { ReleaseError, usageError } from "../errors.js";
+import { warn } from "../events.js";
 import { isInside, isWritableFolder } from "../paths.js";
 import { parsePlatform } from "../platform.js";
 import { ESCAPE_PASSWORD } from "../secrets.js";
@@ -15,7 +17,7 @@ const DEFAULT_EPOCH = 946_684_800;
 /** Leaves room for `.tar.zst.sha256` in a file name of 255 bytes. */
 const LONGEST_NAME = 240;
 
-/** Refuses what would otherwise fail only after the whole build. */
+/** Reports what would otherwise show only after the whole build. */
 export function checkCreateOptions(options: CreateOptions): void {
   const { source, name, format, platforms = [] } = options;
   if (typeof source !== "string" || !source)
@@ -30,6 +32,12 @@ export function checkCreateOptions(options: CreateOptions): void {
     throw usageError(
       `"${format}" is not an archive format.`,
       `Choose one of: ${ARCHIVE_FORMATS.join(", ")}.`,
+    );
+  }
+  if (name !== undefined && ARCHIVE_SUFFIX.test(name)) {
+    warn(
+      options,
+      `The archive will be ${name}.${format ?? "tgz"}. Give --name without an ending; --format chooses that.`,
     );
   }
   const unknown = platforms.find((platform) => !parsePlatform(platform));

@@ -43,3 +43,9 @@ test("buildout-source-release reports wrong usage under its own name", async () 
     expect(failed(await attempt(...args), "USAGE")).toContain("See buildout-source-release --help");
   failed(await attempt("absent", "buildout.cfg"), "SOURCE_NOT_FOUND");
 });
+
+test("a name with an archive's ending is kept, with a warning", async () => {
+  const { archive, stderr } = await release(project(), ["-n", "app.tgz", "--no-verify"]);
+  expect(path.basename(archive)).toBe("app.tgz.tgz");
+  expect(stderr).toContain("warning: The archive will be app.tgz.tgz.");
+});
