@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { toReleaseError, usageError } from "../errors.js";
-import type { Task } from "../events.js";
+import { type Task, warn } from "../events.js";
 import { removeTree } from "../paths.js";
 import { runProcess } from "../processes.js";
 import { compareText } from "../text.js";
@@ -37,10 +37,12 @@ export function listCache(options: CacheOptions = {}): Promise<CachedItem[]> {
   return withItems(options, async (items) => items.map(publicItem));
 }
 
-/** Reads every cached file and repository, and returns those that are damaged. */
-export function verifyCache(
+/** Reads every cached file and repository, and returns those that are damaged. A `cache` must exist. */
+export async function verifyCache(
   options: CacheOptions = {},
 ): Promise<{ checked: number; damaged: CachedItem[] }> {
+  if (options.cache !== undefined && !fs.existsSync(cachePath(options)))
+    throw usageError(noCache(options), "Name a folder that an earlier run had as its --cache.");
   return withItems(options, async (items) => {
     const damaged: CachedItem[] = [];
     for (const item of items) if (!(await item.intact())) damaged.push(publicItem(item));
@@ -67,7 +69,7 @@ export function pruneCache(
       if (!item.entry) result.bytes += item.size;
     }
     // A new file that no entry names may belong to a run that is under way.
-    for (const file of [...filesIn(cache.folder("content")), ...filesIn(cache.folder("tmp"))]) {
+    for (const file of [...filesIn(cache, "content"), ...filesIn(cache, "tmp")]) {
       const stats = fs.statSync(file, { throwIfNoEntry: false });
       if (!stats || kept.has(file) || !(dropped.has(file) || isOld(stats.mtimeMs, DAY))) continue;
       fs.rmSync(file, { force: true });
@@ -84,10 +86,12 @@ async function withItems<T>(
   const { signal } = options;
   try {
     const cache = new SharedCache(cachePath(options));
-    const downloads = filesIn(cache.folder("urls")).filter((file) => file.endsWith(".json"));
+    if (options.cache !== undefined && !fs.existsSync(cache.directory))
+      warn(options, noCache(options));
+    const downloads = filesIn(cache, "urls").filter((file) => file.endsWith(".json"));
     const items = [
       ...downloads.map((file) => downloadItem(cache, file, signal)),
-      ...filesIn(cache.folder("git")).map((folder) => repositoryItem(folder, signal)),
+      ...filesIn(cache, "git").map((folder) => repositoryItem(folder, signal)),
     ];
     return await work(
       items.sort((a, b) => compareText(a.url, b.url)),
@@ -100,10 +104,10 @@ async function withItems<T>(
 
 function downloadItem(cache: SharedCache, place: string, signal?: AbortSignal): Item {
   const entry = cache.readEntry(place);
-  const intact = async (): Promise<boolean> => (
-    signal?.throwIfAborted(),
-    entry !== undefined && isIntact(entry)
-  );
+  const intact = async (): Promise<boolean> => {
+    signal?.throwIfAborted();
+    return entry !== undefined && isIntact(entry);
+  };
   return {
     url: entry?.url ?? place,
     size: entry?.body?.size ?? 0,
@@ -134,7 +138,14 @@ function lastUse(file: string): string {
   return (fs.statSync(file, { throwIfNoEntry: false })?.mtime ?? new Date(0)).toISOString();
 }
 
-function filesIn(folder: string): string[] {
+function noCache(options: CacheOptions): string {
+  return `There is no shared cache at ${cachePath(options)}.`;
+}
+
+/** Looking at a cache that is not there does not make one. */
+function filesIn(cache: SharedCache, kind: Parameters<SharedCache["folder"]>[0]): string[] {
+  if (!fs.existsSync(cache.directory)) return [];
+  const folder = cache.folder(kind);
   return fs.readdirSync(folder).map((name) => path.join(folder, name));
 }
 

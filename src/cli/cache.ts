@@ -59,6 +59,7 @@ export function addCache(program: Command): void {
   }).option(
     "--days <days>",
     "how long an unused item is kept; 0 removes all (default: 30)",
-    Number,
+    // An empty word, as an unset variable gives, must not count as 0.
+    (text) => (text.trim() === "" ? NaN : Number(text)),
   );
 }

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { expect } from "vitest";
+import { expect, test } from "vitest";
 import { cli, commandConfig, failed, release, succeeded } from "../support/cli.js";
 import { folder, list } from "../support/files.js";
 import { gitRoute, startOrigin } from "../support/origin.js";
@@ -32,5 +32,16 @@ testWith("curl")("`cache` names, lists and prunes by last use", async () => {
   await cache("prune");
   expect([await urls(), list(path.join(root, "v1/content")).length]).toEqual([["used"], 1]);
   expect(await cache("prune", "--days", "0")).toBe("Removed 1 item, 4 B.\n");
-  failed(await cli(["cache", "prune", "--days", "soon"], { env }), "USAGE");
+  for (const days of ["soon", ""])
+    failed(await cli(["cache", "prune", "--days", days], { env }), "USAGE");
+});
+
+test("a --cache that is not there fails `verify`, and no command makes it", async () => {
+  const cwd = folder();
+  const cache = (command) => cli(["cache", command, "--cache", "absent"], { cwd });
+  expect(failed(await cache("verify"), "USAGE")).toContain(`no shared cache at ${cwd}/absent`);
+  for (const command of ["list", "prune"])
+    expect(succeeded(await cache(command)).stderr).toContain("warning: There is no shared cache");
+  succeeded(await cli(["cache", "verify"], { env: { XDG_CACHE_HOME: cwd } }));
+  expect(list(cwd)).toEqual([]);
 });
