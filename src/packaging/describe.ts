@@ -3,7 +3,7 @@ import { normalizeLicense } from "../audit/license-expression.js";
 import type { Manifest } from "../cache/manifest.js";
 import { parseAssignment } from "../config/arguments.js";
 import type { Config } from "../config/config.js";
-import { type Task, warn } from "../events.js";
+import { note, type Task, warn } from "../events.js";
 import { withReplay } from "../install/install.js";
 import { checkPackageOptions, METADATA_OPTIONS, packageName } from "../install/package-options.js";
 import type { Unpacked } from "../release/unpack-release.js";
@@ -82,6 +82,7 @@ export async function describePackage(
   const { epoch, version } = packageVersion(
     stated ?? project.version ?? guess("version", snapshotVersion(manifest)),
   );
+  if (stated) reportConversion(stated, `${epoch ? `${epoch}:` : ""}${version}`, options);
   const revision = option("revision", /^[\da-z][\da-z.+~]*$/i, "letters, digits, . + and ~") ?? "1";
   const about =
     oneLine(option("summary") ?? project.summary ?? "") ||
@@ -128,6 +129,18 @@ export async function describePackage(
     inventory,
     installer: ["node", manifest.installer, "--verbose", ...installArguments(config, args)],
   };
+}
+
+/** `package:version` is read as a project's version, in which a dash starts no revision. */
+function reportConversion(stated: string, converted: string, task: Task): void {
+  if (converted === stated) return;
+  const change = `package:version "${stated}" becomes ${converted}`;
+  const [, version, revision] = /^(.+)-(\d[\da-z.+~]*)$/i.exec(stated) ?? [];
+  if (!revision || !converted.includes("~")) return note(task, `${change}.`);
+  warn(
+    task,
+    `${change}, a pre-release. For a revision, set package:version=${version} package:revision=${revision}.`,
+  );
 }
 
 /** Sorts before every real version, and after earlier snapshots. */

@@ -167,6 +167,24 @@ test.for([
   });
 });
 
+test.for([
+  ["1.0-2", "1.0~2-3", "warning", "package:version=1.0 package:revision=2"],
+  ["1.0-rc.1", "1.0~rc.1-3", "note", "becomes 1.0~rc.1."],
+  ["2024-03-01", "2024.03.01-3", "note", "becomes 2024.03.01."],
+  ["1:1.0~rc1", "1:1.0~rc1-3"],
+])("package:version=%s is converted aloud, if at all", async ([stated, version, type, words]) => {
+  const said = [];
+  const made = await packageRelease({
+    archive: app.archive,
+    format: "deb",
+    output: folder(),
+    arguments: [`package:version=${stated}`],
+    onEvent: (event) => event.message && said.push(event),
+  });
+  expect(made.version).toBe(version);
+  expect(said).toEqual(type ? [{ type, message: expect.stringContaining(words) }] : []);
+});
+
 test("a missing tool is named with the package that holds it", async () => {
   const attempt = async (format) => {
     const args = [CLI, "package", app.archive, format, "--build"];
