@@ -21,7 +21,7 @@ export function seal(definition: string): void {
 }
 
 /** Throws if `output` has a definition of that name that holds someone's own work. */
-export function checkOutput(output: string, definition: string): void {
+export function refuseEdited(output: string, definition: string): void {
   const present = path.join(output, path.basename(definition));
   if (!fs.existsSync(present)) return;
   const text = readIfPresent(markedFile(present));
@@ -47,7 +47,7 @@ function digestOf(definition: string): string {
 }
 
 /** Copies files and folders into `output`. None is ever partial under its final name. */
-export async function publish(
+export async function copyOut(
   items: readonly string[],
   output: string,
   archive: string,

@@ -4,15 +4,16 @@ import { checkChecksumFile } from "../audit/checksum-file.js";
 import { usageError } from "../errors.js";
 import type { Task } from "../events.js";
 import { withLog } from "../log.js";
+import { requireWritableOutput } from "../release/options.js";
 import { findArchive, unpackRelease } from "../release/unpack-release.js";
 import { withTemporary } from "../temporary.js";
+import { packageBuilder, requireBuildTools } from "./builder.js";
 import { deb } from "./deb.js";
 import { describePackage } from "./describe.js";
-import { checkOutput, publish, seal } from "./output.js";
+import { copyOut, refuseEdited, seal } from "./output.js";
 import { rpm } from "./rpm.js";
 import { writeTarball } from "./tarball.js";
 import { templateFolders } from "./templates.js";
-import { packageBuilder, requireBuildTools } from "./builder.js";
 
 export interface PackageOptions extends Task {
   /** The release. */
@@ -53,6 +54,7 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
       const task = { ...options, temporary };
       const archive = findArchive(options.archive);
       const output = path.resolve(options.output ?? ".");
+      requireWritableOutput(output);
       if (options.build) requireBuildTools(format.tools);
 
       options.onEvent?.({ type: "stage", stage: "check" });
@@ -67,13 +69,13 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
       const work = { description, folder, tarball, templates };
       const definition = format.write(work, task);
       seal(definition);
-      checkOutput(output, definition);
+      refuseEdited(output, definition);
 
       const packages = options.build
         ? await format.build({ ...work, definition }, await packageBuilder(description, task))
         : [];
       const published = (file: string): string => path.join(output, path.basename(file));
-      await publish([tarball.file, definition, ...packages], output, archive);
+      await copyOut([tarball.file, definition, ...packages], output, archive);
       return {
         name: description.name,
         version: description.fullVersion,

@@ -49,7 +49,7 @@ export function checkCreateOptions(options: CreateOptions): void {
   }
   options.arguments?.forEach(parseAssignment);
   releaseEpoch({ kind: "folder" });
-  checkOutput(path.resolve(options.output ?? "."));
+  requireWritableOutput(path.resolve(options.output ?? "."));
 }
 
 /** The time of every file in the release. */
@@ -81,7 +81,7 @@ export function configLocation(
   return folder ? path.relative(fs.realpathSync(folder), fs.realpathSync(typed)) : typed;
 }
 
-export function checkOutput(output: string): void {
+export function requireWritableOutput(output: string): void {
   if (isWritableFolder(output)) return;
   throw new ReleaseError(
     "OUTPUT_UNWRITABLE",

@@ -196,6 +196,12 @@ test("a missing tool is named with the package that holds it", async () => {
   );
 });
 
+test("an output that cannot be written is refused before the build", async () => {
+  const args = ["package", app.archive, "--deb", "--build", "-o", app.archive];
+  failed(await cli(args), "OUTPUT_UNWRITABLE");
+  expect(exists(marker)).toBe(false);
+});
+
 test("one format must be chosen", async () => {
   failed(await cli(["package", app.archive]), "USAGE");
   failed(await cli(["package", app.archive, "--rpm", "--deb"]), "USAGE");
