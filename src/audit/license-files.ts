@@ -1,3 +1,4 @@
+import path from "node:path";
 import { decodeText } from "../config/decode.js";
 import type { Task } from "../events.js";
 import { compareText } from "../text.js";
@@ -16,8 +17,11 @@ const NOT_TEXT =
 const OWN_FOLDERS = /^(META-INF\/|[^/]+\.dist-info\/)?(licen[cs]es\/)?[^/]+$/i;
 const LIMITS = { fileBytes: 1e6, totalBytes: 16e6, lineLength: 200 };
 
-/** The licence and notice files at the top of `archive`. A file that is no archive has none. */
-export async function readLicenseFiles(archive: string, task: Task): Promise<LicenseFile[]> {
+/**
+ * The licence and notice files at the top of `archive`, and the file `named` there. A file that is
+ * no archive has none.
+ */
+export async function readLicenseFiles(archive: string, task: Task, named?: string): Promise<LicenseFile[]> {
   const found = new Map<string, Buffer>();
   let top: string | undefined;
   let room = LIMITS.totalBytes;
@@ -25,21 +29,34 @@ export async function readLicenseFiles(archive: string, task: Task): Promise<Lic
     if (entry.type !== "file") return;
     top ??= entry.path.slice(0, entry.path.lastIndexOf("/") + 1);
     while (!entry.path.startsWith(top)) top = top.replace(/[^/]*\/$/, "");
-    const [name = "", parent = ""] = entry.path.split("/").reverse();
-    const fits = (NAME.test(name) || /^licen[cs]es$/i.test(parent)) && !NOT_TEXT.test(name);
-    if (!fits || !OWN_FOLDERS.test(entry.path.slice(top.length))) return;
+    // The top folder is only known at the end, and may yet move up.
+    const mayBeNamed = named !== undefined && `/${entry.path}`.endsWith(`/${named}`);
+    if (!mayBeNamed && !isLicenseFile(entry.path, top)) return;
     if (entry.size > Math.min(room, LIMITS.fileBytes)) return;
     room -= entry.size;
     found.set(entry.path, await entry.read());
   });
+  const isNamed = (name: string): boolean => name.slice(top?.length) === named;
   return [...found]
-    .filter(([name]) => OWN_FOLDERS.test(name.slice(top?.length)))
+    .filter(([name]) => isNamed(name) || isLicenseFile(name, top))
     .sort(([a], [b]) => compareText(a, b))
     .map(([name, bytes]) => ({
-      text: decode(bytes),
-      notice: /(^|[/_-])(notice|copyright|authors)[^/]*$/i.test(name),
+      text: decodeLicense(bytes),
+      notice: !isNamed(name) && /(^|[/_-])(notice|copyright|authors)[^/]*$/i.test(name),
     }))
     .filter(({ text }) => text !== "");
+}
+
+/** The path in a declaration such as npm's `SEE LICENSE IN docs/EULA.txt`. */
+export function namedLicenseFile(declared = ""): string | undefined {
+  const name = /^see licen[cs]e in +["'<]?([^\0]+?)["'>]?$/i.exec(declared.trim())?.[1];
+  return name && path.posix.normalize(name);
+}
+
+function isLicenseFile(member: string, top = ""): boolean {
+  const [name = "", parent = ""] = member.split("/").reverse();
+  const fits = (NAME.test(name) || /^licen[cs]es$/i.test(parent)) && !NOT_TEXT.test(name);
+  return fits && OWN_FOLDERS.test(member.slice(top.length));
 }
 
 /** The lines that claim a copyright, without those that are part of a licence's own wording. */
@@ -56,7 +73,8 @@ export function copyrightLines(texts: readonly string[]): string[] {
   return [...new Set(lines.map((line) => line.replace(/\s+/g, " ")))];
 }
 
-function decode(bytes: Buffer): string {
+/** The text of a licence file in any encoding, or "" if it is no text. */
+export function decodeLicense(bytes: Buffer): string {
   let text: string;
   try {
     text = decodeText(bytes, "A licence file", null);

@@ -8,7 +8,7 @@ import { readMember } from "../unpack/read-member.js";
 import { indexFormats } from "../recipes/table.js";
 import { LIMITS } from "../unpack/entry.js";
 import { normalizeLicense } from "./license-expression.js";
-import { copyrightLines, type LicenseFile, readLicenseFiles } from "./license-files.js";
+import { copyrightLines, type LicenseFile, namedLicenseFile, readLicenseFiles } from "./license-files.js";
 import { recognizeLicenses } from "./license-texts.js";
 import { readRepositoryLicenses } from "./repository-licenses.js";
 
@@ -68,9 +68,10 @@ export function licensingReader(
     return (await format?.license?.({ id, url: new URL(url), member, download }))?.trim();
   }
 
-  function licenseFiles({ file, commits }: Located): Promise<LicenseFile[]> {
+  function licenseFiles({ file, commits }: Located, declared?: string): Promise<LicenseFile[]> {
     const place = path.join(folder, file);
-    return commits ? readRepositoryLicenses(place, commits, task) : readLicenseFiles(place, task);
+    if (commits) return readRepositoryLicenses(place, commits, task);
+    return readLicenseFiles(place, task, namedLicenseFile(declared));
   }
 
   return async (files, id) => {
@@ -78,7 +79,7 @@ export function licensingReader(
     const found: LicenseFile[] = [];
     for (const item of files) {
       declared ||= await orWarn(item.file, id && declaration(item, id));
-      found.push(...((await orWarn(item.file, licenseFiles(item))) ?? []));
+      found.push(...((await orWarn(item.file, licenseFiles(item, declared))) ?? []));
     }
     const texts = (list: LicenseFile[]): string[] => [...new Set(list.map(({ text }) => text))];
     return {

@@ -90,7 +90,7 @@ export async function describePackage(
   const [first = "", ...overflow] = wrap(about, SUMMARY_LENGTH);
   const long =
     option("description") ?? `${overflow.length > 0 ? `${about}\n\n` : ""}${BUILT_OFFLINE}`;
-  const ownLicense = readOwnLicense(root);
+  const ownLicense = readOwnLicense(root, [option("license"), project.license]);
   const declared = option("license") ?? project.license ?? ownLicense.recognized ?? "";
   const maintainer = [
     option("maintainer", MAINTAINER, "a name and an address, as in Jo Smith <jo@example.org>"),

@@ -99,7 +99,7 @@ function specValues({ description: it, tarball }: Work): Values {
     test: it.release.manifest.tested ? `${installer} test` : undefined,
     files: block([
       ...(shared ? [] : [it.prefix]),
-      ...it.ownLicense.files.map((name) => `%license ${name}`),
+      ...it.ownLicense.files.map((name) => `%license ${filePattern(name)}`),
     ]),
   };
 }
@@ -108,6 +108,11 @@ function architectureTag({ architectures }: Description): string | undefined {
   if (architectures === "any") return undefined;
   if (architectures === "all") return "BuildArch:      noarch";
   return `ExclusiveArch:  ${architectures.map(({ rpm }) => rpm).join(" ")}`;
+}
+
+/** rpm hands a `%license` name to a shell, so `?` stands for each character that is not plain. */
+function filePattern(name: string): string {
+  return name.replace(/^-|[^\w./+\P{ASCII}-]/gu, "?");
 }
 
 function bundled({ packages, repositories }: Inventory): string[] {
