@@ -3,7 +3,8 @@ import path from "node:path";
 import { isFileName } from "../cache/read-manifest.js";
 import type { Manifest } from "../cache/manifest.js";
 import { ReleaseError } from "../errors.js";
-import { isInside, realPath, removeTree } from "../paths.js";
+import { note } from "../events.js";
+import { isInside, realPath } from "../paths.js";
 import type { Deployment } from "../recipes/recipe.js";
 import type { Build } from "../run/build.js";
 import { refuseBuildPaths } from "./build-paths.js";
@@ -61,10 +62,7 @@ export function deploy(options: DeployOptions): Promise<Deployed> {
     const launchers = await deployParts(build, place);
     copySelected(config, "include", place.staging);
     copySelected(config, "prefix-files", stage);
-    await removeCopiedInstalls(place.staging, folder);
-    // A prefix inside the project would otherwise be copied into its own next install.
-    const own = realPath(path.join(target, folder));
-    if (isInside(root, own)) await removeTree(path.join(place.staging, path.relative(root, own)));
+    await removeCopiedInstalls(root, place.staging, folder);
     await removeExcluded(config, place.staging);
     if (fs.readdirSync(place.staging).length === 0 && !config.get("package", "prefix-files"))
       throw nothingToPlace(manifest);
@@ -78,6 +76,12 @@ export function deploy(options: DeployOptions): Promise<Deployed> {
       allowed: matcher(config, "allow-build-path", folder),
     });
     await moveIntoPlace({ stage, files, target, folder, release: manifest.name }, options.signal);
+    if (!config.get("package", "commands") && !files.some((file) => isInside("bin", file))) {
+      note(
+        options,
+        `No part has a command, so none is in ${path.join(prefix, "bin")}. Name one with package:commands='NAME = ./PATH'.`,
+      );
+    }
     return {
       name,
       directory: path.join(target, folder),

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { walk } from "../checkout/walk.js";
 import { errorCode } from "../errors.js";
-import { removeTree } from "../paths.js";
+import { removeTree, staysInside } from "../paths.js";
 
 /** In the application's folder: marks it as ours, and lists our files outside it. */
 const RECORD = "source-release.json";
@@ -26,19 +26,30 @@ export function readRecord(directory: string): string[] | undefined {
   }
 }
 
-/** A prefix inside the project holds an earlier install, which a recipe may have taken for source. */
-export async function removeCopiedInstalls(staging: string, folder: string): Promise<void> {
-  const ending = `/${folder}/${RECORD}`;
-  const records = [...walk(staging)].filter((entry) => `/${entry.path}`.endsWith(ending));
-  for (const record of records) {
-    const prefix = path.join(staging, `/${record.path}`.slice(0, -ending.length));
-    const files = readRecord(path.join(prefix, folder));
-    for (const name of files ? [folder, ...files] : []) {
-      let file = path.join(prefix, name);
-      do {
-        await removeTree(file);
-        file = path.dirname(file);
-      } while (file !== staging && fs.existsSync(file) && fs.readdirSync(file).length === 0);
-    }
+/**
+ * A prefix inside the project at `root` holds an earlier install, which a recipe or a glob may have
+ * taken for source, with or without its record. `folder` is the application's, relative to a prefix.
+ */
+export async function removeCopiedInstalls(root: string, staging: string, folder: string): Promise<void> {
+  const copies = [...walk(staging)].filter(
+    (entry) => entry.stats.isDirectory() && path.basename(entry.path) === path.basename(folder),
+  );
+  for (const { path: copy } of copies) {
+    const files = readRecord(path.join(staging, copy)) ?? readRecord(path.join(root, copy));
+    if (!files) continue;
+    // Where `lib` is a link, the copy's place does not tell where the prefix is.
+    const prefix = `/${copy}`.endsWith(`/${folder}`) ? copy.slice(0, -folder.length) : undefined;
+    const others = prefix === undefined ? [] : files.map((name) => prefix + name);
+    for (const name of [copy, ...others]) await removeStaged(staging, name);
   }
+}
+
+/** Removes `name` with the folders that it leaves empty, and nothing that a link leads out to. */
+async function removeStaged(staging: string, name: string): Promise<void> {
+  let file = path.join(staging, name);
+  if (!staysInside(staging, path.dirname(file))) return;
+  do {
+    await removeTree(file);
+    file = path.dirname(file);
+  } while (file !== staging && fs.existsSync(file) && fs.readdirSync(file).length === 0);
 }

@@ -106,6 +106,24 @@ test("an install inside the project is not taken for source by the next", async 
     expect(placed).not.toContain(name);
 });
 
+test("nor is it when a glob takes its files and not its record", async () => {
+  const root = unpacked(made);
+  const args = ["--prefix", `${root}/run`, "package:include+=**/greet"];
+  succeeded(await install(root, args));
+  succeeded(await install(root, args));
+  expect(exists(root, "run/lib/greeter/run")).toBe(false);
+});
+
+test("an install with no command says how to name one", async () => {
+  const root = unpacked(made);
+  const said = async (...args) =>
+    succeeded(await install(root, ["--prefix", folder(), ...args])).stderr;
+  expect(await said("package:commands=")).toContain("package:commands='NAME = ./PATH'");
+  expect(await said("package:commands=", "package:prefix-files=out/greet -> bin/")).not.toContain(
+    "package:commands",
+  );
+});
+
 test.runIf(exists("/dev/shm"))("the prefix may be on another file system", async () => {
   const [root, prefix] = [unpacked(made), folder()];
   const TMPDIR = fs.mkdtempSync("/dev/shm/sr-test-");
