@@ -9,6 +9,8 @@ import { ARCHIVE_SUFFIX } from "./parse-source.js";
 import { joinName, parentsOf } from "./walk.js";
 
 const PARTIAL = /^\.[\da-f]{16}\.partial$/;
+const BOOTSTRAP_COMMANDS = ["source-release", "buildout"];
+const LONGEST_SCRIPT = 1e6;
 const MANIFEST = `${DISTRIBUTIONS}/manifest.json`;
 
 /** Returns a test of whether a path under `root` is, or lies in, something that this tool made. */
@@ -33,6 +35,7 @@ export function ownOutput(root: string, job: Job): (name: string) => Promise<boo
       if (step !== name || isFolder(root, name)) lookInto(step);
       if (made.has(step)) return true;
     }
+    if (installer && runsInstaller(root, name, installer)) return true;
     if (PARTIAL.test(path.basename(name))) return true;
     return isRelease(path.join(root, name.replace(/(\.sha256|\.asc)+$/, "")), job.signal);
   };
@@ -57,6 +60,15 @@ export async function dropReleaseFiles(tree: string): Promise<void> {
 function installerOf(root: string, folder: string): string | undefined {
   const { installer } = readObject(root, joinName(folder, MANIFEST));
   return typeof installer === "string" && /^[^/\0]+\.mjs$/.test(installer) ? installer : undefined;
+}
+
+/** Whether `name` is a command that the installer wrote to run itself. Any folder may be `bin`. */
+function runsInstaller(root: string, name: string, installer: string): boolean {
+  const file = onDisk(root, name);
+  if (!BOOTSTRAP_COMMANDS.includes(path.basename(name)) || !isFile(file)) return false;
+  if (fs.statSync(file).size > LONGEST_SCRIPT) return false;
+  const text = fs.readFileSync(file, "utf8");
+  return /^#!\/bin\/sh\n(bin=.*\n)?exec node -- "\$/.test(text) && text.includes(installer);
 }
 
 function installedPaths(root: string, folder: string): string[] {

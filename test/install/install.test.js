@@ -146,6 +146,15 @@ test("`bootstrap` writes a script that runs the shipped engine, even after a mov
   expect(read(`${root} moved`, "runs")).toBe("kept x\n");
 });
 
+test("that script stays out of a release that is made from the folder", async () => {
+  const root = write(unpacked(made), { "own/source-release": "#!/bin/sh\nnode install.mjs\n" });
+  for (const bin of ["bin", "tools/bin"])
+    succeeded(await install(root, ["bootstrap", `bin-directory=${bin}`]));
+  const again = unpacked(await release(root, ["--no-verify"]));
+  const names = ["bin", "tools", "own/source-release"];
+  expect(names.filter((name) => exists(again, name))).toEqual(["own/source-release"]);
+});
+
 test("another toolchain is a warning, unless a download is tied to it", async () => {
   const loose = unpacked(made);
   rewriteManifest(loose, ({ toolchain }) =>
