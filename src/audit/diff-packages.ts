@@ -10,7 +10,7 @@ export interface PackageChanges {
   changed: Array<{ type: string; name: string; old: Package[]; new: Package[] }>;
 }
 
-interface LicenseChange {
+export interface LicenseChange {
   name: string;
   old: string | null;
   new: string | null;

@@ -6,7 +6,7 @@ import { remembered } from "../once.js";
 import { DISTRIBUTIONS } from "../paths.js";
 import { compareText } from "../text.js";
 import { onDisk } from "../unpack/names.js";
-import { comparePackages, type PackageChanges } from "./diff-packages.js";
+import { comparePackages, type LicenseChange, type PackageChanges } from "./diff-packages.js";
 import { describeContents, type Inspection } from "./inspect.js";
 import { allFiles, type InventoryFile } from "./inventory.js";
 import { type OpenRelease, withRelease } from "./open-release.js";
@@ -30,7 +30,7 @@ export interface Difference {
   downloads: { added: Single[]; removed: Single[] };
   repositories: Array<{ url: string; old: string[]; new: string[] }>;
   /** Each licence of a package, download or repository in both releases that is now another. */
-  licenses: Array<{ name: string; old: string | null; new: string | null }>;
+  licenses: LicenseChange[];
   /** URLs that gave each release other bytes, index pages and repositories aside. */
   replaced: Array<{ url: string; old: InventoryFile; new: InventoryFile }>;
   /** Downloads that nothing vouches for, and that were absent or vouched for before. */
@@ -69,7 +69,7 @@ export async function diffReleases(options: DiffOptions): Promise<Difference> {
       added: withoutUrlsOf(singles(after), singles(before)),
       removed: withoutUrlsOf(singles(before), singles(after)),
     },
-    repositories: sameUrl(before.repositories, after.repositories)
+    repositories: changedAtUrl(before.repositories, after.repositories)
       .map(([a, b]) => ({ url: a.url, old: a.commits, new: b.commits }))
       .filter((change) => change.old.join() !== change.new.join()),
     licenses: [
@@ -83,11 +83,11 @@ export async function diffReleases(options: DiffOptions): Promise<Difference> {
             },
           ]),
       ...licenses,
-      ...sameUrl(singles(before), singles(after))
+      ...changedAtUrl(singles(before), singles(after))
         .filter(([a, b]) => a.license !== b.license)
         .map(([a, b]) => ({ name: b.url, old: a.license ?? null, new: b.license ?? null })),
     ],
-    replaced: sameUrl(plainFiles(before), plainFiles(after)).map(([a, b]) => ({
+    replaced: changedAtUrl(plainFiles(before), plainFiles(after)).map(([a, b]) => ({
       url: a.url,
       old: a,
       new: b,
@@ -111,7 +111,7 @@ function withoutUrlsOf<T extends InventoryFile>(files: T[], others: T[]): T[] {
 }
 
 /** Pairs of files with one URL and other bytes. A URL may have a body for each `Accept` header. */
-function sameUrl<T extends InventoryFile>(before: T[], after: T[]): Array<[T, T]> {
+function changedAtUrl<T extends InventoryFile>(before: T[], after: T[]): Array<[T, T]> {
   const earlier = new Map<string, T[]>();
   for (const file of before) remembered(earlier, file.url, () => []).push(file);
   return after.flatMap((file): Array<[T, T]> => {

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { ReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
+import { type Rename, renameAll } from "../install/rename-all.js";
 import { removeIfKilled } from "../processes.js";
 import { checksumLine } from "./checksum-file.js";
 import { sign } from "./sign.js";
@@ -38,42 +39,25 @@ export async function publish<T extends { sha256: string }>(
     contents.set(checksumFile, checksumLine(archive, result.sha256));
     if (options.sign !== undefined)
       contents.set(signatureFile, await sign(file, options.sign, options));
-    const arriving = [...contents].map(([name, content]): Move => {
+    const arriving = [...contents].map(([name, content]): Rename => {
       const from = partial();
       fs.writeFileSync(from, content);
-      return { from, to: name };
+      return [from, name];
     });
     const leaving = [signatureFile, checksumFile]
       .filter((name) => fs.lstatSync(name, { throwIfNoEntry: false }))
-      .map((name): Move => ({ from: name, to: partial() }));
+      .map((name): Rename => [name, partial()]);
 
     options.signal?.throwIfAborted();
-    moveAllOrNone([...leaving, { from: file, to: archive }]);
-    for (const { from, to } of arriving) fs.renameSync(from, to);
+    renameAll([...leaving, [file, archive]]);
+    for (const [from, to] of arriving) fs.renameSync(from, to);
     const signed = contents.has(signatureFile);
-    if (!signed && leaving[0]?.from === signatureFile)
+    if (!signed && leaving[0]?.[0] === signatureFile)
       warn(options, `Removed ${signatureFile}, which signed the earlier archive.`);
     return { ...result, checksumFile, signatureFile: signed ? signatureFile : null };
   } finally {
     for (const name of partials) fs.rmSync(name, { force: true });
     callOff();
-  }
-}
-
-interface Move {
-  from: string;
-  to: string;
-}
-
-/** Synchronous, so that no signal handler runs between the moves. */
-function moveAllOrNone([first, ...rest]: Move[]): void {
-  if (!first) return;
-  fs.renameSync(first.from, first.to);
-  try {
-    moveAllOrNone(rest);
-  } catch (error) {
-    fs.renameSync(first.to, first.from);
-    throw error;
   }
 }
 

@@ -14,8 +14,6 @@ import { dropReleaseFiles, ownOutput } from "./own-output.js";
 import { parseSource, type Source } from "./parse-source.js";
 import { takeSubversion } from "./subversion.js";
 
-export type { CheckoutOptions, SourceInfo };
-
 export interface Checkout {
   info: SourceInfo;
   /** Of SOURCE, without `.git` or an archive's suffix. */

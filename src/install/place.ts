@@ -6,6 +6,7 @@ import { isInside, removeTree } from "../paths.js";
 import { listed } from "../text.js";
 import { readRecord, writeRecord } from "./install-record.js";
 import { layOver } from "./lay-over.js";
+import { type Rename, renameAll } from "./rename-all.js";
 
 interface Placement {
   /** A finished image of the prefix. */
@@ -55,9 +56,9 @@ export async function moveIntoPlace(placement: Placement, signal?: AbortSignal):
     for (const { name, next } of fresh) bring(path.join(stage, name), next);
     signal?.throwIfAborted();
     renameAll(
-      slots.flatMap(({ final, next, last }): Array<[string, string]> => [
-        ...(exists(final) ? [[final, last] as [string, string]] : []),
-        ...(exists(next) ? [[next, final] as [string, string]] : []),
+      slots.flatMap(({ final, next, last }): Rename[] => [
+        ...(exists(final) ? [[final, last] as const] : []),
+        ...(exists(next) ? [[next, final] as const] : []),
       ]),
     );
   } finally {
@@ -89,7 +90,7 @@ function refuseOthers(
 
 /** Moves `source` to `destination`, which may be on another file system. */
 function bring(source: string, destination: string): void {
-  makeFolder(path.dirname(destination));
+  ensureFolder(path.dirname(destination));
   try {
     fs.renameSync(source, destination);
   } catch (error) {
@@ -98,24 +99,10 @@ function bring(source: string, destination: string): void {
   }
 }
 
-/** Does all of the renames, or none. */
-function renameAll(renames: ReadonlyArray<readonly [string, string]>): void {
-  let done = 0;
-  try {
-    for (const [from, to] of renames) {
-      fs.renameSync(from, to);
-      done++;
-    }
-  } catch (error) {
-    for (const [from, to] of renames.slice(0, done).reverse()) fs.renameSync(to, from);
-    throw error;
-  }
-}
-
 /** Folders that are there keep their modes; new ones can be read by all, whatever the umask. */
-function makeFolder(folder: string): void {
+function ensureFolder(folder: string): void {
   if (fs.existsSync(folder)) return;
-  makeFolder(path.dirname(folder));
+  ensureFolder(path.dirname(folder));
   fs.mkdirSync(folder);
   fs.chmodSync(folder, 0o755);
 }

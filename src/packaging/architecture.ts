@@ -3,11 +3,10 @@ import type { Inventory } from "../audit/inventory.js";
 import type { Manifest } from "../cache/manifest.js";
 import { walk } from "../checkout/walk.js";
 import type { Config } from "../config/config.js";
-import { errorCode } from "../errors.js";
 import type { Task } from "../events.js";
 import { DISTRIBUTIONS } from "../paths.js";
 import type { Unpacked } from "../release/unpack-release.js";
-import { readEntries } from "../unpack/read-entries.js";
+import { visitMembers } from "../unpack/read-member.js";
 import type { FormatName } from "./format.js";
 import { findTool, RECIPE_TOOLS } from "./tools.js";
 
@@ -68,7 +67,7 @@ export function architectures(config: Config, manifest: Manifest, addons: Addons
 }
 
 /** Looks for Node addons in the source and in the npm packages. */
-export async function holdsAddons(
+export async function findAddons(
   { root, manifest }: Unpacked,
   { packages }: Inventory,
   { signal }: Task,
@@ -85,10 +84,8 @@ export async function holdsAddons(
     type === "npm" ? files : [],
   )) {
     if (tools.includes(JSON.stringify(url))) continue;
-    await readEntries(path.join(root, DISTRIBUTIONS, file), look, { signal }).catch((error) => {
-      // npm takes some tarballs that are not well formed.
-      if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;
-    });
+    // npm takes some tarballs that are not well formed.
+    await visitMembers(path.join(root, DISTRIBUTIONS, file), { signal }, look);
   }
   return addons;
 }

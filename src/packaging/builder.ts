@@ -8,6 +8,7 @@ import { findIsolation } from "../release/isolation.js";
 import { toolchainEnvironment } from "../run/environment.js";
 import { listed } from "../text.js";
 import type { Description } from "./describe.js";
+import type { FormatName } from "./format.js";
 import { findTool } from "./tools.js";
 
 /** Runs a distribution's tools, with no network where the system allows. */
@@ -36,7 +37,7 @@ export function requireBuildTools(tools: Readonly<Record<string, string>>): void
 
 export async function packageBuilder(
   description: Description,
-  task: Task & { temporary: string; format: "rpm" | "deb" },
+  task: Task & { temporary: string; format: FormatName },
 ): Promise<Builder> {
   const { signal, temporary, format } = task;
   const commands = Object.keys(description.release.manifest.toolchain.tools);

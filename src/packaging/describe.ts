@@ -8,11 +8,12 @@ import { withReplay } from "../install/install.js";
 import { checkPackageOptions, METADATA_OPTIONS, packageName } from "../install/package-options.js";
 import type { Unpacked } from "../release/unpack-release.js";
 import { Build } from "../run/build.js";
-import { type Architectures, architectures, holdsAddons } from "./architecture.js";
+import { oneLine } from "../text.js";
+import { type Architectures, architectures, findAddons } from "./architecture.js";
 import type { FormatName } from "./format.js";
 import { type OwnLicense, readOwnLicense } from "./own-license.js";
 import { type Requirements, requirements } from "./requirements.js";
-import { oneLine, wrap } from "./text.js";
+import { wrap } from "./text.js";
 import { packageVersion } from "./version.js";
 
 /** What a package says of itself. The text is plain: each format escapes it. */
@@ -101,7 +102,7 @@ export async function describePackage(
     .find(Boolean);
   const homepage = option("homepage", /^\w+:\/\/\S+$/, "a URL") ?? project.homepage;
   const inventory = await readInventory(release, options);
-  const addons = await holdsAddons(release, inventory, options);
+  const addons = await findAddons(release, inventory, options);
   return {
     release,
     config,

@@ -2,9 +2,9 @@ import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
 import { type Task, warn } from "../events.js";
+import { oneLine } from "../text.js";
 import type { Addons } from "./architecture.js";
 import type { FormatName } from "./format.js";
-import { oneLine } from "./text.js";
 import { ADDON_TOOLS, findTool, RECIPE_TOOLS } from "./tools.js";
 
 export interface Requirements {

@@ -1,8 +1,4 @@
-import { shellQuote } from "../text.js";
-
-export function oneLine(text: string): string {
-  return text.replace(/[\s\p{Cc}]+/gu, " ").trim();
-}
+import { oneLine, shellQuote } from "../text.js";
 
 /** Lines of at most `width` characters where the words allow. An empty line parts paragraphs. */
 export function wrap(text: string, width: number): string[] {

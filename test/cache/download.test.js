@@ -6,12 +6,7 @@ import { sha256 } from "../../src/cache/digest.js";
 import { createDownload } from "../../src/cache/download.js";
 import { folder, list, read, write } from "../support/files.js";
 import { startOrigin } from "../support/origin.js";
-
-async function transport(url, file, signal) {
-  const response = await fetch(url, { signal });
-  if (!response.ok) throw new Error(`status ${response.status}`);
-  await fs.promises.writeFile(file, response.body);
-}
+import { transport } from "../support/transport.js";
 
 async function setUp(defaults = {}) {
   const origin = await startOrigin({ "/a.txt": "one", "/other/a.txt": "other", "/": "index" });

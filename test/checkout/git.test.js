@@ -6,7 +6,8 @@ import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
 import { folder, read, write } from "../support/files.js";
 import { gitRoute, startOrigin, testCertificate } from "../support/origin.js";
-import { serveCommand, startSshServer } from "../support/ssh.js";
+import { serveCommand } from "../support/serve-command.js";
+import { startSshServer } from "../support/ssh.js";
 import { commit, git, repository, testWith } from "../support/tools.js";
 import { awkwardTree, snapshot, take, useGitConfig } from "./support.js";
 

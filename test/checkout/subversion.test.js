@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
 import { folder, read, write } from "../support/files.js";
-import { serveCommand } from "../support/ssh.js";
+import { serveCommand } from "../support/serve-command.js";
 import { testWith } from "../support/tools.js";
 import { snapshot, take } from "./support.js";
 

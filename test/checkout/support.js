@@ -3,14 +3,9 @@ import path from "node:path";
 import { afterEach, vi } from "vitest";
 import { checkout } from "../../src/checkout/checkout.js";
 import { folder, list } from "../support/files.js";
+import { transport } from "../support/transport.js";
 
 afterEach(() => vi.unstubAllEnvs());
-
-async function transport(url, file) {
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`status ${response.status}`);
-  fs.writeFileSync(file, Buffer.from(await response.arrayBuffer()));
-}
 
 /** Checks `source` out into a new folder, `tree`, whose paths are `files`. */
 export async function take(source, options = {}) {

@@ -13,8 +13,3 @@ export function start(command, args, { cwd, env, ...rest } = {}) {
   });
   return { child, output, done };
 }
-
-/** Runs a program without blocking, so that this process's origins keep answering. */
-export function run(command, args, options) {
-  return start(command, args, options).done;
-}

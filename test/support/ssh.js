@@ -1,35 +1,9 @@
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import net from "node:net";
 import os from "node:os";
 import path from "node:path";
-import { afterAll } from "vitest";
 import { folder, read, write } from "./files.js";
-
-const servers = [];
-const children = new Set();
-
-afterAll(() => {
-  for (const server of servers) server.close();
-  for (const child of children) child.kill();
-});
-
-/**
- * Listens on a free loopback port and, like inetd, runs the command for each connection.
- * Returns the port. It is served by this process, so reach it with asynchronous calls only.
- */
-export async function serveCommand(command, args) {
-  const server = net.createServer({ pauseOnConnect: true }, (socket) => {
-    const child = spawn(command, args, { stdio: [socket, socket, "ignore"] });
-    children.add(child);
-    child.on("exit", () => children.delete(child));
-    socket.destroy();
-  });
-  servers.push(server);
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return server.address().port;
-}
+import { serveCommand } from "./serve-command.js";
 
 /**
  * Starts an SSH server on loopback that lets the current user in with a fresh key. `command` is a
