@@ -31,7 +31,9 @@ export function counted(count: number, noun: string): string {
 
 export function formatBytes(bytes: number): string {
   const units = ["B", "kB", "MB", "GB", "TB"];
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
+  let power = 0;
+  // From 999.95 on, the figure would be rounded to 1000.0.
+  while (bytes / 1000 ** power >= 999.95 && power < units.length - 1) power++;
   return `${power === 0 ? bytes : (bytes / 1000 ** power).toFixed(1)} ${units[power]}`;
 }
 
