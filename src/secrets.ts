@@ -18,9 +18,10 @@ const UNESCAPED_LOGIN =
 
 /** `text` with every URL in it freed of passwords, tokens and signatures. */
 export function redactUrls(text: string): string {
+  // Without its password, such a login is an ordinary one for the second pass.
   const plain = text.replace(UNESCAPED_LOGIN, (whole, scheme: string, user: string) =>
     // In `ssh://git@host:team/app@v1`, a path follows the colon.
-    /ssh/i.test(scheme) && user.includes("@") ? whole : `${scheme}${user}@`,
+    /ssh/i.test(scheme) && user.includes("@") ? whole : `${scheme}${user}:@`,
   );
   return plain.replace(/\b[a-z][a-z\d+.-]{0,20}:\/\/[^\s"'<>\\]+/gi, (url) =>
     url
