@@ -21,7 +21,11 @@ const LIMITS = { fileBytes: 1e6, totalBytes: 16e6, lineLength: 200 };
  * The licence and notice files at the top of `archive`, and the file `named` there. A file that is
  * no archive has none.
  */
-export async function readLicenseFiles(archive: string, task: Task, named?: string): Promise<LicenseFile[]> {
+export async function readLicenseFiles(
+  archive: string,
+  task: Task,
+  named?: string,
+): Promise<LicenseFile[]> {
   const found = new Map<string, Buffer>();
   let top: string | undefined;
   let room = LIMITS.totalBytes;

@@ -8,7 +8,12 @@ import { readMember } from "../unpack/read-member.js";
 import { indexFormats } from "../recipes/table.js";
 import { LIMITS } from "../unpack/entry.js";
 import { normalizeLicense } from "./license-expression.js";
-import { copyrightLines, type LicenseFile, namedLicenseFile, readLicenseFiles } from "./license-files.js";
+import {
+  copyrightLines,
+  type LicenseFile,
+  namedLicenseFile,
+  readLicenseFiles,
+} from "./license-files.js";
 import { recognizeLicenses } from "./license-texts.js";
 import { readRepositoryLicenses } from "./repository-licenses.js";
 

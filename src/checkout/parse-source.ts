@@ -46,10 +46,7 @@ function parseUrl(scheme: string, address: string, ref?: string): Source {
     .replace(/^(git\+|svn\+(?=https?:|file:))/i, "")
     .replace(/[\s"'<>]/g, (mark) => (mark === "'" ? "%27" : encodeURIComponent(mark)));
   if (!URL.canParse(location)) {
-    throw invalid(
-      `The source is not a valid ${scheme} URL.`,
-      ESCAPE_PASSWORD,
-    );
+    throw invalid(`The source is not a valid ${scheme} URL.`, ESCAPE_PASSWORD);
   }
   const pathname = decodeLoosely(new URL(location).pathname);
   const found = { location, ref, lastSegment: lastSegment(pathname) };

@@ -15,7 +15,10 @@ export function withNetworkFlags(command: Command): Command {
 }
 
 export function withCacheFlag(command: Command): Command {
-  return command.option("--cache <dir>", "the shared cache (default: $XDG_CACHE_HOME/source-release)");
+  return command.option(
+    "--cache <dir>",
+    "the shared cache (default: $XDG_CACHE_HOME/source-release)",
+  );
 }
 
 /** Tells the `section:option=value` arguments from the one other word that a command may take. */

@@ -30,7 +30,11 @@ export function readRecord(directory: string): string[] | undefined {
  * A prefix inside the project at `root` holds an earlier install, which a recipe or a glob may have
  * taken for source, with or without its record. `folder` is the application's, relative to a prefix.
  */
-export async function removeCopiedInstalls(root: string, staging: string, folder: string): Promise<void> {
+export async function removeCopiedInstalls(
+  root: string,
+  staging: string,
+  folder: string,
+): Promise<void> {
   const copies = [...walk(staging)].filter(
     (entry) => entry.stats.isDirectory() && path.basename(entry.path) === path.basename(folder),
   );

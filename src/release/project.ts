@@ -96,10 +96,13 @@ export async function initProject(options: Task & { directory?: string } = {}): 
 function projectFolder(directory = "."): string {
   const stats = fs.statSync(directory, { throwIfNoEntry: false });
   if (stats?.isDirectory()) return fs.realpathSync(directory);
-  const configHint = stats && directory.endsWith(".cfg") ? " `build` takes the file as --config." : "";
+  const configHint =
+    stats && directory.endsWith(".cfg") ? " `build` takes the file as --config." : "";
   throw new ReleaseError(
     "SOURCE_NOT_FOUND",
-    stats ? `${directory} is a file, not a folder.` : `There is no folder ${redactUrls(directory)}.`,
+    stats
+      ? `${directory} is a file, not a folder.`
+      : `There is no folder ${redactUrls(directory)}.`,
     `Name the project's folder.${configHint}`,
   );
 }
