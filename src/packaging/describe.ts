@@ -3,16 +3,17 @@ import { normalizeLicense } from "../audit/license-expression.js";
 import type { Manifest } from "../cache/manifest.js";
 import { parseAssignment } from "../config/arguments.js";
 import type { Config } from "../config/config.js";
-import { type Task, warn } from "../events.js";
+import { note, type Task, warn } from "../events.js";
 import { withReplay } from "../install/install.js";
 import { checkPackageOptions, METADATA_OPTIONS, packageName } from "../install/package-options.js";
-import type { Unpacked } from "../release/proof.js";
+import type { Unpacked } from "../release/unpack-release.js";
 import { Build } from "../run/build.js";
-import { type Architectures, architectures, holdsAddons } from "./architecture.js";
+import { oneLine } from "../text.js";
+import { type Architectures, architectures, findAddons } from "./architecture.js";
 import type { FormatName } from "./format.js";
 import { type OwnLicense, readOwnLicense } from "./own-license.js";
 import { type Requirements, requirements } from "./requirements.js";
-import { oneLine, wrap } from "./text.js";
+import { wrap } from "./text.js";
 import { packageVersion } from "./version.js";
 
 /** What a package says of itself. The text is plain: each format escapes it. */
@@ -82,6 +83,7 @@ export async function describePackage(
   const { epoch, version } = packageVersion(
     stated ?? project.version ?? guess("version", snapshotVersion(manifest)),
   );
+  if (stated) reportConversion(stated, `${epoch ? `${epoch}:` : ""}${version}`, options);
   const revision = option("revision", /^[\da-z][\da-z.+~]*$/i, "letters, digits, . + and ~") ?? "1";
   const about =
     oneLine(option("summary") ?? project.summary ?? "") ||
@@ -89,7 +91,7 @@ export async function describePackage(
   const [first = "", ...overflow] = wrap(about, SUMMARY_LENGTH);
   const long =
     option("description") ?? `${overflow.length > 0 ? `${about}\n\n` : ""}${BUILT_OFFLINE}`;
-  const ownLicense = readOwnLicense(root);
+  const ownLicense = readOwnLicense(root, [option("license"), project.license]);
   const declared = option("license") ?? project.license ?? ownLicense.recognized ?? "";
   const maintainer = [
     option("maintainer", MAINTAINER, "a name and an address, as in Jo Smith <jo@example.org>"),
@@ -100,7 +102,7 @@ export async function describePackage(
     .find(Boolean);
   const homepage = option("homepage", /^\w+:\/\/\S+$/, "a URL") ?? project.homepage;
   const inventory = await readInventory(release, options);
-  const addons = await holdsAddons(release, inventory, options);
+  const addons = await findAddons(release, inventory, options);
   return {
     release,
     config,
@@ -128,6 +130,18 @@ export async function describePackage(
     inventory,
     installer: ["node", manifest.installer, "--verbose", ...installArguments(config, args)],
   };
+}
+
+/** `package:version` is read as a project's version, in which a dash starts no revision. */
+function reportConversion(stated: string, converted: string, task: Task): void {
+  if (converted === stated) return;
+  const change = `package:version "${stated}" becomes ${converted}`;
+  const [, version, revision] = /^(.+)-(\d[\da-z.+~]*)$/i.exec(stated) ?? [];
+  if (!revision || !converted.includes("~")) return note(task, `${change}.`);
+  warn(
+    task,
+    `${change}, a pre-release. For a revision, set package:version=${version} package:revision=${revision}.`,
+  );
 }
 
 /** Sorts before every real version, and after earlier snapshots. */

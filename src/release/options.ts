@@ -3,10 +3,13 @@ import path from "node:path";
 import { ARCHIVE_FORMATS } from "../bundle/archive.js";
 import { isFileName } from "../cache/read-manifest.js";
 import type { SourceInfo } from "../cache/source-info.js";
+import { ARCHIVE_SUFFIX } from "../checkout/parse-source.js";
 import { parseAssignment } from "../config/arguments.js";
 import { ReleaseError, usageError } from "../errors.js";
+import { warn } from "../events.js";
 import { isInside, isWritableFolder } from "../paths.js";
 import { parsePlatform } from "../platform.js";
+import { ESCAPE_PASSWORD } from "../secrets.js";
 import type { CreateOptions } from "./create.js";
 
 /** For a source with no date of its own: 2000-01-01, since wheels and zip refuse dates before 1980. */
@@ -14,7 +17,7 @@ const DEFAULT_EPOCH = 946_684_800;
 /** Leaves room for `.tar.zst.sha256` in a file name of 255 bytes. */
 const LONGEST_NAME = 240;
 
-/** Refuses what would otherwise fail only after the whole build. */
+/** Reports what would otherwise show only after the whole build. */
 export function checkCreateOptions(options: CreateOptions): void {
   const { source, name, format, platforms = [] } = options;
   if (typeof source !== "string" || !source)
@@ -31,6 +34,12 @@ export function checkCreateOptions(options: CreateOptions): void {
       `Choose one of: ${ARCHIVE_FORMATS.join(", ")}.`,
     );
   }
+  if (name !== undefined && ARCHIVE_SUFFIX.test(name)) {
+    warn(
+      options,
+      `The archive will be ${name}.${format ?? "tgz"}. Give --name without an ending; --format chooses that.`,
+    );
+  }
   const unknown = platforms.find((platform) => !parsePlatform(platform));
   if (unknown !== undefined) {
     throw usageError(
@@ -40,7 +49,7 @@ export function checkCreateOptions(options: CreateOptions): void {
   }
   options.arguments?.forEach(parseAssignment);
   releaseEpoch({ kind: "folder" });
-  checkOutput(path.resolve(options.output ?? "."));
+  requireWritableOutput(path.resolve(options.output ?? "."));
 }
 
 /** The time of every file in the release. */
@@ -60,7 +69,11 @@ export function configLocation(
   root: string,
   folder: string | undefined,
 ): string | undefined {
-  if (config === undefined || config.includes("://")) return config;
+  if (config === undefined) return undefined;
+  if (config.includes("://")) {
+    if (URL.canParse(config)) return config;
+    throw usageError("The configuration's URL is not valid.", ESCAPE_PASSWORD);
+  }
   const inProject = path.resolve(root, config);
   if (isInside(root, inProject) && fs.existsSync(inProject)) return path.relative(root, inProject);
   const typed = path.resolve(config);
@@ -68,7 +81,7 @@ export function configLocation(
   return folder ? path.relative(fs.realpathSync(folder), fs.realpathSync(typed)) : typed;
 }
 
-export function checkOutput(output: string): void {
+export function requireWritableOutput(output: string): void {
   if (isWritableFolder(output)) return;
   throw new ReleaseError(
     "OUTPUT_UNWRITABLE",
