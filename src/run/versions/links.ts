@@ -12,7 +12,7 @@ import { once } from "../../once.js";
 import { isInside } from "../../paths.js";
 import { compareText } from "../../text.js";
 
-export interface LinkContext {
+interface LinkContext {
   root: string;
   /** The folder from which paths outside the project are taken. */
   base: string;

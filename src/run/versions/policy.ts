@@ -1,7 +1,7 @@
 import picomatch from "picomatch";
-import type { GitRefs, PackageId } from "../../cache/manifest.js";
+import type { PackageId } from "../../cache/manifest.js";
 import type { Config } from "../../config/config.js";
-import { lines, shellWords, words } from "../../config/values.js";
+import { shellWords, words } from "../../config/values.js";
 import { ReleaseError } from "../../errors.js";
 import { shapings } from "../../indexes/shapings.js";
 import { redactUrls } from "../../secrets.js";
@@ -141,39 +141,4 @@ export class Policy {
       }
     }
   }
-}
-
-export interface Checksums {
-  /** SHA-256 digests by URL. */
-  files: Map<string, { digest: string; place: string }>;
-  repositories: Map<string, GitRefs>;
-}
-
-/** `[checksums]`, whose lines are `URL sha256:HEX`, or `URL REF OBJECT` for a Git repository. */
-export function readChecksums(config: Config): Checksums {
-  const checksums: Checksums = { files: new Map(), repositories: new Map() };
-  for (const [option, value] of Object.entries(config.section("checksums"))) {
-    for (const line of lines(value)) {
-      const [, url, digest, ref, object, head] =
-        /^(\S+)\s+(?:sha256:([\da-f]{64})|(\S+)\s+([\da-f]{40})|HEAD\s+(refs\/\S+))$/.exec(line) ??
-        [];
-      if (!url)
-        throw config.invalid(
-          "checksums",
-          option,
-          `has the line "${line}"`,
-          "Write URL sha256:HEX, or URL REF OBJECT for Git.",
-        );
-      if (digest) {
-        checksums.files.set(url, { digest, place: config.where("checksums", option) });
-        continue;
-      }
-      const known = checksums.repositories.get(url) ?? { refs: {} };
-      checksums.repositories.set(
-        url,
-        head ? { ...known, head } : { ...known, refs: { ...known.refs, [ref!]: object! } },
-      );
-    }
-  }
-  return checksums;
 }

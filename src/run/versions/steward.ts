@@ -18,9 +18,10 @@ import { shapings } from "../../indexes/shapings.js";
 import { remembered } from "../../once.js";
 import { ecosystems, indexFormats } from "../../recipes/table.js";
 import { redactUrls } from "../../secrets.js";
+import { type Checksums, readChecksums } from "./checksums.js";
 import { readInstalled, writeInstalled } from "./installed.js";
 import { LOCAL_LINKS } from "./links.js";
-import { type Checksums, Policy, readChecksums } from "./policy.js";
+import { Policy } from "./policy.js";
 import { Review } from "./review.js";
 import { Shaper, type ShaperOptions } from "./shaper.js";
 
