@@ -1,4 +1,4 @@
-export interface LockedCrate {
+interface LockedCrate {
   name: string;
   version: string;
   /** Absent for the project's own crates. */

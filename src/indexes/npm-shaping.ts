@@ -6,7 +6,7 @@ import type { Stored } from "../cache/shared-cache.js";
 import { parseJson } from "../config/decode.js";
 import { decodeLoosely, redactUrls } from "../secrets.js";
 import { readMember } from "../unpack/read-member.js";
-import { type Packument, parsePackument, type Version } from "./npm.js";
+import { MANIFEST_MEMBER, type Packument, parsePackument, type Version } from "./npm.js";
 import type { Link, Offer, Requirement, Rules, ShapedPage, Shaping } from "./shaping.js";
 
 export const npmShaping: Shaping = {
@@ -47,7 +47,7 @@ async function offer(link: Link, name: string): Promise<Offer | undefined> {
 }
 
 async function readManifest(link: Link): Promise<Manifest | undefined> {
-  const bytes = await readMember((await link.fetch()).file, /^(\.\/)?[^/]+\/package\.json$/);
+  const bytes = await readMember((await link.fetch()).file, MANIFEST_MEMBER);
   return bytes && (parseJson(bytes, `package.json in ${link.filename}`) as Manifest);
 }
 

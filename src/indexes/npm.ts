@@ -23,6 +23,9 @@ export interface Version {
   peerDependencies?: Record<string, string>;
 }
 
+/** Where a tarball keeps its package.json. The top folder may have any name. */
+export const MANIFEST_MEMBER = /^(\.\/)?[^/]+\/package\.json$/;
+
 /** What resolvers read. Other fields, such as `deprecated`, change after publication. */
 const VERSION_FIELDS = `name version dependencies optionalDependencies peerDependencies
   peerDependenciesMeta bundleDependencies bundledDependencies acceptDependencies bin directories
@@ -40,7 +43,7 @@ function identify(url: URL): PackageId | undefined {
 
 /** Old packages give an object, or a list of licences to choose from. */
 async function license(file: PackageFile): Promise<string | undefined> {
-  const manifest = await file.member(/^(\.\/)?[^/]+\/package\.json$/);
+  const manifest = await file.member(MANIFEST_MEMBER);
   let json: { license?: unknown; licenses?: unknown };
   try {
     json = { ...(parseJson(manifest ?? Buffer.alloc(0), "package.json") as object) };

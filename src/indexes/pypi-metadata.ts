@@ -1,6 +1,9 @@
 /** The fields of a `METADATA` or `PKG-INFO` file, by lower-case name. A field may be repeated. */
 export type Metadata = Record<string, string[] | undefined>;
 
+/** Where a wheel or a source distribution keeps that file. */
+export const METADATA_MEMBER = /^(\.\/)?([^/]+\.dist-info\/METADATA|[^/]+\/PKG-INFO)$/;
+
 /** The classifiers and usual spellings that mean exactly one licence. "BSD License" does not. */
 const LICENSES: ReadonlyArray<[RegExp, string]> = [
   [/^(the )?MIT( licen[sc]e)?$/i, "MIT"],

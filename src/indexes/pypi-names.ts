@@ -31,6 +31,11 @@ export function normalizeName(name: string): string {
   return name.replace(/[-_.]+/g, "-").toLowerCase();
 }
 
+/** The project, normalised, that a requirement such as `Demo[extra]>=1` asks for. */
+export function requiredName(requirement: string): string {
+  return normalizeName(/^[\w.-]*/.exec(requirement)![0]);
+}
+
 export function filenameOf(url: URL): string {
   return decodeLoosely(url.pathname.slice(url.pathname.lastIndexOf("/") + 1));
 }

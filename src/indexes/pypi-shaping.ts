@@ -2,8 +2,8 @@ import fs from "node:fs";
 import type { Stored } from "../cache/shared-cache.js";
 import { decodeLoosely, redactUrls } from "../secrets.js";
 import { readMember } from "../unpack/read-member.js";
-import { parseMetadata } from "./pypi-metadata.js";
-import { filenameOf, normalizeName, parseDistributionName } from "./pypi-names.js";
+import { METADATA_MEMBER, parseMetadata } from "./pypi-metadata.js";
+import { filenameOf, normalizeName, parseDistributionName, requiredName } from "./pypi-names.js";
 import { type ListedFile, parseSimplePage, renderSimplePage } from "./pypi-page.js";
 import type { Link, Offer, Requirement, Rules, ShapedPage, Shaping } from "./shaping.js";
 
@@ -100,7 +100,7 @@ async function shape(
 
 function unmet(output: string): Requirement[] {
   const requirement = (text: string, by?: string): Requirement => ({
-    name: normalizeName(/^[\w.-]*/.exec(text)![0]),
+    name: requiredName(text),
     text,
     by,
   });
@@ -120,8 +120,7 @@ async function declaredUrls(url: URL, { file }: Stored): Promise<string[]> {
   const name = filenameOf(url);
   const text = name.endsWith(".metadata")
     ? fs.readFileSync(file)
-    : parseDistributionName(name) &&
-      (await readMember(file, /^(\.\/)?([^/]+\.dist-info\/METADATA|[^/]+\/PKG-INFO)$/));
+    : parseDistributionName(name) && (await readMember(file, METADATA_MEMBER));
   const requirements = parseMetadata(text?.toString() ?? "")["requires-dist"] ?? [];
   return requirements.flatMap((line) => /^[^;]*?@\s*([\w+]+:\/\/\S+)/.exec(line)?.[1] ?? []);
 }

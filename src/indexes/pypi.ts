@@ -2,7 +2,7 @@ import type { PackageId } from "../cache/manifest.js";
 import { decodeLoosely, redactUrls } from "../secrets.js";
 import { compareText } from "../text.js";
 import type { IndexFormat, PackageFile, Page, Shipped } from "./format.js";
-import { declaredLicense, parseMetadata } from "./pypi-metadata.js";
+import { declaredLicense, METADATA_MEMBER, parseMetadata } from "./pypi-metadata.js";
 import { filenameOf, normalizeName, parseDistributionName } from "./pypi-names.js";
 import type { ListedFile } from "./pypi-page.js";
 
@@ -77,6 +77,6 @@ function keep(
 }
 
 async function license(file: PackageFile): Promise<string | undefined> {
-  const metadata = await file.member(/^(\.\/)?([^/]+\.dist-info\/METADATA|[^/]+\/PKG-INFO)$/);
+  const metadata = await file.member(METADATA_MEMBER);
   return metadata && declaredLicense(parseMetadata(metadata.toString()));
 }

@@ -2,11 +2,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { ALGORITHMS, parseChecksum } from "../cache/checksum.js";
 import { parseAddress } from "../cache/download-address.js";
-import { lines, shellWords } from "../config/values.js";
+import { lines } from "../config/values.js";
 import { withDownload } from "./checked-download.js";
+import { argumentsIn } from "./option-values.js";
 import type { Part } from "./recipe.js";
 
-export interface Patch {
+interface Patch {
   url: string;
   checksums: string[];
 }
@@ -15,7 +16,7 @@ const WITH_CHECKSUM = new RegExp(`^(.*\\S)\\s+((?:${ALGORITHMS.join("|")})[:-][\
 
 /** Applies `patches`, in order, to the tree `source`. */
 export async function applyPatches(part: Part, patches: Patch[], source: string): Promise<void> {
-  const given = shellWords(part.options["patch-options"] ?? "");
+  const given = argumentsIn(part, "patch-options");
   for (const { url, checksums } of patches) {
     await withDownload(part, url, checksums, async (file) => {
       const level = given.some((word) => /^(-[a-zA-Z]*p|--strip)/.test(word))

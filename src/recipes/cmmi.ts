@@ -2,13 +2,13 @@ import fs from "node:fs";
 import path from "node:path";
 import { digestFile } from "../cache/digest.js";
 import { parseAddress } from "../cache/download-address.js";
-import { parseEnvironment, shellWords } from "../config/values.js";
+import { parseEnvironment } from "../config/values.js";
 import { STATE } from "../paths.js";
 import { unpack } from "../unpack/unpack.js";
 import { CHECKSUM_OPTIONS, checksums, withDownload } from "./checked-download.js";
 import { applyPatches, parsePatches } from "./cmmi-patches.js";
 import { hasEntries, withScratch } from "./folders.js";
-import { parsed } from "./option-values.js";
+import { argumentsIn, parsed } from "./option-values.js";
 import type { Part, Recipe } from "./recipe.js";
 
 export const cmmi: Recipe = {
@@ -31,7 +31,7 @@ export const cmmi: Recipe = {
     parsed(part, "url", parseAddress);
     part.needs({ command: "make" });
     if (parsed(part, "patch", parsePatches).length > 0) part.needs({ command: "patch" });
-    parsed(part, "patch-options", shellWords);
+    argumentsIn(part, "patch-options");
     parsed(part, "environment", parseEnvironment);
     checksums(part);
     commands(part);
@@ -69,7 +69,7 @@ async function install(part: Part): Promise<void> {
 
 /** The commands to run, in order, each with the option that shapes it. An empty one is skipped. */
 function commands(part: Part): [string, string[]][] {
-  const words = (option: string, fallback?: string) => parsed(part, option, shellWords, fallback);
+  const words = (option: string, fallback?: string) => argumentsIn(part, option, fallback);
   const configure = words("configure-command", "./configure");
   const options = [`--prefix=${part.location}`, ...words("configure-options")];
   // With no configure step, these are the two usual ways to keep a Makefile out of /usr/local.

@@ -1,9 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { parseBoolean, shellWords } from "../config/values.js";
 import { ReleaseError } from "../errors.js";
 import { isInside } from "../paths.js";
-import { parsed } from "./option-values.js";
+import { testOption } from "./option-values.js";
 import type { Deployment, Part } from "./recipe.js";
 
 /** The `directory` option, which must name a folder with one of `manifests`. */
@@ -17,11 +16,6 @@ export function manifestFolder(part: Part, ...manifests: string[]): string {
   );
 }
 
-/** An option that holds arguments for a command. */
-export function argumentsIn(part: Part, option: string, fallback = ""): string[] {
-  return parsed(part, option, shellWords, fallback);
-}
-
 /** Runs the shell command in the `test` option, or nothing if it is false, or else `usual`. */
 export async function runTests(
   part: Part,
@@ -29,10 +23,9 @@ export async function runTests(
   custom = (script: string): Promise<unknown> =>
     part.shell(script, { cwd: part.path("directory", ".") }),
 ): Promise<void> {
-  const script = part.options.test ?? "true";
-  const wanted = script !== "" && parseBoolean(script);
-  if (wanted === undefined) await custom(script);
-  else if (wanted) await usual();
+  const test = testOption(part);
+  if (typeof test === "string") await custom(test);
+  else if (test) await usual();
 }
 
 /** The proof runs on this machine, where a dependency at an absolute path would still be found. */

@@ -30,8 +30,19 @@ export function isFolder(target: string): boolean {
   return fs.existsSync(target) && fs.statSync(target).isDirectory();
 }
 
+export function isFile(target: string): boolean {
+  return fs.existsSync(target) && fs.statSync(target).isFile();
+}
+
 export function hasEntries(folder: string): boolean {
   return isFolder(folder) && fs.readdirSync(folder).length > 0;
+}
+
+/** Makes `file` a relative link to `target`, in place of any file that is there. */
+export function link(file: string, target: string): void {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.rmSync(file, { force: true });
+  fs.symlinkSync(path.relative(path.dirname(file), target), file);
 }
 
 /**

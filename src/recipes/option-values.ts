@@ -1,4 +1,4 @@
-import { strayTextHint } from "../config/values.js";
+import { parseBoolean, parseEnvironment, shellWords, strayTextHint } from "../config/values.js";
 import { ReleaseError } from "../errors.js";
 import type { Part } from "./recipe.js";
 
@@ -14,6 +14,26 @@ export function parsed<T>(
   } catch (error) {
     throw error instanceof ReleaseError ? part.invalid(option, error.message, error.remedy) : error;
   }
+}
+
+/** An option that holds arguments for a command. */
+export function argumentsIn(part: Part, option: string, fallback = ""): string[] {
+  return parsed(part, option, shellWords, fallback);
+}
+
+/** The `test` option: a shell command, or whether to run the recipe's usual tests. */
+export function testOption(part: Part): string | boolean {
+  const { test = "true" } = part.options;
+  return test !== "" && (parseBoolean(test) ?? test);
+}
+
+/** The user's variables under those of the `environment` options, for a recipe that adds to one. */
+export function givenVariables(part: Part): NodeJS.ProcessEnv {
+  return {
+    ...process.env,
+    ...parseEnvironment(part.lookup("release", "environment") ?? ""),
+    ...parsed(part, "environment", parseEnvironment),
+  };
 }
 
 /** The `mode` option. The default does not depend on the umask, so that every install is alike. */

@@ -1,8 +1,8 @@
-import fs from "node:fs";
 import path from "node:path";
 import { parseBoolean, shellWords } from "../config/values.js";
 import { splitCredential } from "../gateway/upstream-settings.js";
 import { staysInside } from "../paths.js";
+import { isFolder } from "./folders.js";
 import type { Part } from "./recipe.js";
 
 /** Options of `[release]` and of every part that steer resolvers. docs/versions.md describes them. */
@@ -26,11 +26,7 @@ export function developFolders(part: Part): string[] {
   );
   const folders = names.map((name) => {
     const folder = path.resolve(part.root, name);
-    if (
-      staysInside(part.root, folder) &&
-      fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory()
-    )
-      return folder;
+    if (staysInside(part.root, folder) && isFolder(folder)) return folder;
     throw part.invalid(
       "develop",
       `names ${name}, which is no folder in the project`,

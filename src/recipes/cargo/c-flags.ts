@@ -1,17 +1,13 @@
 import path from "node:path";
-import { parseEnvironment } from "../../config/values.js";
 import { readIfPresent } from "../../paths.js";
+import { givenVariables } from "../option-values.js";
 import type { Part } from "../recipe.js";
 
 /** Variables that keep the project's path out of the C and C++ code that build scripts compile. */
 export function pathFreeCFlags(part: Part): Record<string, string> {
   // Build scripts split these at white space.
   if (/\s/.test(part.root)) return {};
-  const given = {
-    ...process.env,
-    ...parseEnvironment(part.lookup("release", "environment") ?? ""),
-    ...parseEnvironment(part.options.environment ?? ""),
-  };
+  const given = givenVariables(part);
   // A variable would displace what the project sets under `[env]`.
   const config = [part.root, part.path("directory", ".")]
     .flatMap((folder) => ["config", "config.toml"].map((name) => path.join(folder, ".cargo", name)))

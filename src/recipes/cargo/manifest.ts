@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
+import { readToml } from "../../config/toml.js";
 import { spdxOfCrate } from "../../indexes/cargo.js";
 import { isFolder } from "../folders.js";
-import { readToml } from "../../config/toml.js";
 
 type Fields = Record<string, unknown>;
 
@@ -63,5 +63,5 @@ function members(root: string): string[] {
 }
 
 function readManifest(folder: string): CargoToml | undefined {
-  return readToml(path.join(folder, "Cargo.toml"), "Cargo.toml");
+  return readToml(path.join(folder, "Cargo.toml"));
 }

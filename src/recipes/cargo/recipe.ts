@@ -2,13 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { lines } from "../../config/values.js";
 import { isInside } from "../../paths.js";
-import {
-  argumentsIn,
-  deployPrograms,
-  manifestFolder,
-  refuseOutside,
-  runTests,
-} from "../compiled.js";
+import { deployPrograms, manifestFolder, refuseOutside, runTests } from "../compiled.js";
+import { argumentsIn } from "../option-values.js";
 import type { Part, Recipe } from "../recipe.js";
 import { pathFreeCFlags } from "./c-flags.js";
 import { readCargoLock } from "./lock.js";

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { readToml } from "../../config/toml.js";
 import { words } from "../../config/values.js";
 import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
 import { findProjectFiles } from "../../indexes/project-files.js";
@@ -8,7 +9,6 @@ import { once } from "../../once.js";
 import { findCommand, readIfPresent } from "../../paths.js";
 import { readProcess } from "../../processes.js";
 import type { UserSettings } from "../ecosystem.js";
-import { readToml } from "../../config/toml.js";
 
 type Table = Record<string, string | undefined>;
 

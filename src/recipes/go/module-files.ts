@@ -21,7 +21,7 @@ export function describeModule(root: string, source: SourceInfo): Project | unde
   };
 }
 
-export interface Workspace {
+interface Workspace {
   /** go.work, if there is one. */
   file?: string;
   /** The folder of each module that is built. */

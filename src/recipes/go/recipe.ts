@@ -2,13 +2,8 @@ import path from "node:path";
 import { lines } from "../../config/values.js";
 import { isInside } from "../../paths.js";
 import { parsePlatform } from "../../platform.js";
-import {
-  argumentsIn,
-  deployPrograms,
-  manifestFolder,
-  refuseOutside,
-  runTests,
-} from "../compiled.js";
+import { deployPrograms, manifestFolder, refuseOutside, runTests } from "../compiled.js";
+import { argumentsIn } from "../option-values.js";
 import type { Part, Recipe, RunOptions } from "../recipe.js";
 import { readGoSums, readWorkspace } from "./module-files.js";
 

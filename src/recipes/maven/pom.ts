@@ -4,6 +4,7 @@ import type { Project } from "../../cache/manifest.js";
 import { declaredLicense } from "../../indexes/maven.js";
 import { Element, parseXml } from "../../indexes/maven-xml.js";
 import { readIfPresent } from "../../paths.js";
+import { isFile } from "../folders.js";
 
 export function describePom(root: string): Project | undefined {
   const pom = readXml(path.join(root, "pom.xml"));
@@ -31,8 +32,7 @@ export function describePom(root: string): Project | undefined {
 
 /** A file's root element; an empty one if there is no such file. */
 export function readXml(file: string | undefined): Element {
-  const present = file && fs.statSync(file, { throwIfNoEntry: false })?.isFile();
-  return present ? parseXml(fs.readFileSync(file)) : new Element("");
+  return file && isFile(file) ? parseXml(fs.readFileSync(file)) : new Element("");
 }
 
 /** A property of a POM or a profile, or `project.PATH`. */

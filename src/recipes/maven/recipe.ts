@@ -1,6 +1,7 @@
 import path from "node:path";
 import { findCommand } from "../../paths.js";
-import { argumentsIn, manifestFolder, runTests } from "../compiled.js";
+import { manifestFolder, runTests } from "../compiled.js";
+import { argumentsIn } from "../option-values.js";
 import type { Part, Recipe, RunOptions } from "../recipe.js";
 import { needsInstalledMaven, provideMaven } from "./distribution.js";
 

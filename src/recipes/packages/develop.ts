@@ -4,7 +4,7 @@ import semver from "semver";
 import { sha256 } from "../../cache/digest.js";
 import { ReleaseError } from "../../errors.js";
 import { isInside, staysInside } from "../../paths.js";
-import { isFolder } from "../folders.js";
+import { isFolder, link } from "../folders.js";
 import { type Package, type PackageJson, readPackageJson } from "../javascript/package-json.js";
 import type { Part, RunOptions } from "../recipe.js";
 import { developFolders } from "../resolution.js";
@@ -128,12 +128,6 @@ function lendDependency(part: Part, modules: string, name: string, found: string
   }
   part.creates(modules, path.dirname(file), file);
   link(file, found);
-}
-
-function link(file: string, target: string): void {
-  fs.mkdirSync(path.dirname(file), { recursive: true });
-  fs.rmSync(file, { force: true });
-  fs.symlinkSync(path.relative(path.dirname(file), target), file);
 }
 
 function checkVersion(linked: Linked, name: string, spec: string, asker: string): void {

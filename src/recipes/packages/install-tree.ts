@@ -2,8 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { sha256 } from "../../cache/digest.js";
 import { readIfPresent, removeTree } from "../../paths.js";
-import { currentPlatform, parsePlatform, platformName } from "../../platform.js";
 import { withScratch } from "../folders.js";
+import { otherPlatforms } from "../other-platforms.js";
 import type { Part, RunOptions } from "../recipe.js";
 import { wantsNewest } from "../resolution.js";
 import { buildFolder, type Linked, linkFolders } from "./develop.js";
@@ -65,9 +65,8 @@ async function npmInstall(
 /** Installs once more for each `--platform`, in a scratch folder, so that its packages ship. */
 async function fetchOtherPlatforms(part: Part, wanted: Wanted): Promise<void> {
   const { requirements, linked, run } = wanted;
-  for (const name of new Set(part.release.platforms)) {
-    if (name === platformName(currentPlatform()) || requirements.size === 0) continue;
-    const { os, arch, musl } = parsePlatform(name)!;
+  if (requirements.size === 0) return;
+  for (const { os, arch, musl } of otherPlatforms(part)) {
     const libc = os === "linux" ? [`--libc=${musl ? "musl" : "glibc"}`] : [];
     await withScratch(part, async (folder) => {
       writeManifests(manifestsFor(part, folder, requirements, linked));

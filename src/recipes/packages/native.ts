@@ -1,7 +1,7 @@
 import path from "node:path";
-import { lines, parseEnvironment } from "../../config/values.js";
+import { lines } from "../../config/values.js";
 import { shellQuote } from "../../text.js";
-import { parsed } from "../option-values.js";
+import { givenVariables } from "../option-values.js";
 import type { Part } from "../recipe.js";
 
 export const NATIVE_OPTIONS = {
@@ -59,11 +59,6 @@ function linkedEarly(inputs: string[]): string[] {
 
 /** `flags` after those that the variable holds anyway. Both make and the shell will read them. */
 function extended(part: Part, variable: string, flags: readonly string[]): string {
-  const given = {
-    ...process.env,
-    ...parseEnvironment(part.lookup("release", "environment") ?? ""),
-    ...parsed(part, "environment", parseEnvironment),
-  };
   const quoted = flags.map((flag) => shellQuote(flag).replaceAll("$", "$$$$"));
-  return [given[variable] ?? "", ...quoted].join(" ").trim();
+  return [givenVariables(part)[variable] ?? "", ...quoted].join(" ").trim();
 }

@@ -11,7 +11,7 @@ import { type EntryPoint, entryPoints, renamings } from "./script-options.js";
 import type { InstalledPackage } from "./working-set.js";
 
 /** A package's command or an entry point. */
-export type Script = { file: string } | EntryPoint;
+type Script = { file: string } | EntryPoint;
 
 /** The scripts by the name that each gets in the bin folder. */
 export type Scripts = ReadonlyMap<string, Script>;

@@ -1,17 +1,16 @@
 import fs from "node:fs";
 import path from "node:path";
 import { parseAssignment } from "../../config/arguments.js";
-import { parseBoolean } from "../../config/values.js";
 import { normalizeName } from "../../indexes/pypi-names.js";
 import { shellQuote } from "../../text.js";
 import type { DetectedPart } from "../ecosystem.js";
+import { isFile } from "../folders.js";
+import { testOption } from "../option-values.js";
 import type { Part, Recipe } from "../recipe.js";
+import { installerOf } from "../release-layout.js";
 import { type BuildoutPlan, planBuildout } from "./buildout-plan.js";
 import { withGitVersion, writeGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
-import { hasFile } from "./project-files.js";
-import { installerOf } from "../release-layout.js";
-import { wantsTests } from "./test-command.js";
 import { installTool, toolsOf } from "./tool.js";
 
 /** zc.buildout is at the version that the configuration pins, so it need not look for another. */
@@ -40,7 +39,7 @@ export const buildout: Recipe = {
         );
       if (operator === "=") part.options[option] = value;
     }
-    if (!hasFile(configOf(part), ""))
+    if (!isFile(configOf(part)))
       throw part.invalid("config", "names no file", "Name the buildout's configuration.");
     await requirePython(part);
   },
@@ -67,11 +66,11 @@ export const buildout: Recipe = {
     writeCommand(part, await installBuildout(part));
   },
   async test(part) {
-    if (!wantsTests(part)) return;
-    const { test = "true" } = part.options;
+    const test = testOption(part);
+    if (!test) return;
     const cwd = path.dirname(configOf(part));
     const script = path.join(part.root, (await planOf(part)).bin, "test");
-    if (parseBoolean(test) === undefined) await part.shell(test, { cwd });
+    if (typeof test === "string") await part.shell(test, { cwd });
     else if (fs.existsSync(script)) await part.run(script, [], { cwd });
     else part.warn(`the buildout made no bin/test. Give the command in ${part.name}:test.`);
   },

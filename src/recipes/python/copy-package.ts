@@ -6,7 +6,7 @@ import { isInside, readIfPresent } from "../../paths.js";
 import { type Installed, originOf, shebang } from "./virtualenv.js";
 
 /** Files under `root` are written under `staging`, and will run under `directory`. */
-export interface Move {
+interface Move {
   root: string;
   staging: string;
   directory: string;

@@ -2,8 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
 import { readIfPresent } from "../../paths.js";
+import { isFile } from "../folders.js";
 import type { Part } from "../recipe.js";
-import { at, hasFile, readPyproject, textAt } from "./project-files.js";
+import { at, readPyproject, textAt } from "./project-files.js";
 
 const ARCHIVAL = ".git_archival.txt";
 /** As long as setuptools_scm makes a commit's name. */
@@ -29,7 +30,7 @@ export async function withGitVersion<T>(
 ): Promise<T> {
   if (!hasVersion(part)) return build({});
   const file = path.join(part.root, ARCHIVAL);
-  const own = hasFile(file, "") ? fs.readFileSync(file) : undefined;
+  const own = isFile(file) ? fs.readFileSync(file) : undefined;
   try {
     return await build(writeGitVersion(part, directory));
   } finally {

@@ -1,6 +1,5 @@
 import os from "node:os";
 import path from "node:path";
-
 import { findCommand } from "../../paths.js";
 import { readIni } from "./project-files.js";
 

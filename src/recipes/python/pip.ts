@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { lines, words } from "../../config/values.js";
-import { argumentsIn } from "../compiled.js";
+import { argumentsIn, testOption } from "../option-values.js";
 import type { Part, Recipe } from "../recipe.js";
 import { developFolders, wantsNewest } from "../resolution.js";
 import { deployVirtualenv } from "./deploy.js";
@@ -25,7 +25,7 @@ import {
 import { localRequirement, readRequirements, requireInside } from "./requirements.js";
 import { pipInstall, type PipRequest } from "./run-pip.js";
 import { forDevelopment } from "./run-time.js";
-import { testCommand, wantsTests } from "./test-command.js";
+import { testCommand } from "./test-command.js";
 import { requirementFor } from "./tool.js";
 import { checkUnreadFiles } from "./unread-files.js";
 import { originOf, Virtualenv } from "./virtualenv.js";
@@ -72,7 +72,7 @@ export const pip: Recipe = {
     await runBuild(part);
   },
   async test(part) {
-    if (!wantsTests(part)) return;
+    if (!testOption(part)) return;
     await installTools(part, testRequirements(part));
     const command = await testCommand(part, (name) => installTools(part, { packages: [name] }));
     if (command) await runInVirtualenv(part, command);

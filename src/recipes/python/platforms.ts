@@ -2,7 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { ReleaseError } from "../../errors.js";
 import { readIfPresent } from "../../paths.js";
-import { currentPlatform, parsePlatform, type Platform, platformName } from "../../platform.js";
+import { type Platform, platformName } from "../../platform.js";
+import { otherPlatforms } from "../other-platforms.js";
 import type { Part, RunOptions } from "../recipe.js";
 import type { Virtualenv } from "./virtualenv.js";
 
@@ -27,11 +28,6 @@ markers.default_environment = lambda: dict(environment)
 from pip._internal.cli import cmdoptions, main
 cmdoptions.check_dist_restriction = lambda *args, **options: None
 sys.exit(main.main(sys.argv[2:]))`;
-
-export function otherPlatforms(part: Part): Platform[] {
-  const here = platformName(currentPlatform());
-  return part.release.platforms.flatMap((name) => (name !== here && parsePlatform(name)) || []);
-}
 
 /** Has pip resolve `wanted` for each other platform, with the build requirements that it meets. */
 export async function fetchForPlatforms(

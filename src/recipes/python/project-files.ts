@@ -1,17 +1,16 @@
 import fs from "node:fs";
 import path from "node:path";
 import { decodeText } from "../../config/decode.js";
-import { readToml as readTomlFile } from "../../config/toml.js";
+import { readToml } from "../../config/toml.js";
 import { readIfPresent } from "../../paths.js";
+import { isFile } from "../folders.js";
 
 export type Table = Record<string, unknown>;
 /** Options by section. */
 type Ini = Record<string, Record<string, string> | undefined>;
 
 export function hasFile(directory: string, name: string): boolean {
-  return (
-    fs.existsSync(path.join(directory, name)) && fs.statSync(path.join(directory, name)).isFile()
-  );
+  return isFile(path.join(directory, name));
 }
 
 /** The file that makes `directory` a Python project. A pyproject.toml may only configure tools. */
@@ -26,18 +25,12 @@ export function projectFile(directory: string): string | undefined {
 }
 
 export function readPyproject(directory: string): Table {
-  return readToml(path.join(directory, "pyproject.toml"));
+  return readToml<Table>(path.join(directory, "pyproject.toml")) ?? {};
 }
 
 /** The text of a file that the user wrote; empty if there is none. */
 export function readText(file: string, name = path.basename(file)): string {
-  return hasFile(path.dirname(file), path.basename(file))
-    ? decodeText(fs.readFileSync(file), name)
-    : "";
-}
-
-export function readToml(file: string): Table {
-  return readTomlFile<Table>(file) ?? {};
+  return isFile(file) ? decodeText(fs.readFileSync(file), name) : "";
 }
 
 /** These files are read for every project, so a stray byte in one must stop nothing. */

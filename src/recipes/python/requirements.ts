@@ -7,9 +7,10 @@ import { normalizeName } from "../../indexes/pypi-names.js";
 import { isInside } from "../../paths.js";
 import { decodeLoosely } from "../../secrets.js";
 import { shellQuote } from "../../text.js";
+import { isFile } from "../folders.js";
 import type { Part } from "../recipe.js";
 import { isRemote } from "./index-list.js";
-import { hasFile, readText } from "./project-files.js";
+import { readText } from "./project-files.js";
 
 /** An option whose value may be a path: the option, and the value without its quotes. */
 const PATH_OPTION =
@@ -26,7 +27,7 @@ interface Line {
   target?: string;
 }
 
-export interface Requirements {
+interface Requirements {
   /** The files to give pip. They are copies in UTF-8 if any is in another form. */
   files: string[];
   /** The options by which they say where packages are, as arguments. */
@@ -43,7 +44,7 @@ export function readRequirements(part: Part, given: readonly string[]): Requirem
     const name = path.relative(part.root, file);
     if (chain.includes(file))
       throw invalid(`${name} includes itself.`, "Remove the -r or -c line that closes the circle.");
-    if (!hasFile(file, ""))
+    if (!isFile(file))
       throw invalid(
         `There is no requirements file ${name}.`,
         "Correct the name, or commit the file.",

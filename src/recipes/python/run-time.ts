@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { lines } from "../../config/values.js";
-import { normalizeName } from "../../indexes/pypi-names.js";
+import { requiredName } from "../../indexes/pypi-names.js";
 import { readIfPresent } from "../../paths.js";
 import { type Installed, metadataOf, type Virtualenv } from "./virtualenv.js";
 
@@ -34,7 +34,7 @@ export function runTimePackages(venv: Virtualenv): Installed[] {
     const plain = (metadataOf(installed)["requires-dist"] ?? []).filter(
       (text) => !text.includes(";"),
     );
-    const names = plain.map((text) => normalizeName(/^[\w.-]*/.exec(text)![0]));
+    const names = plain.map(requiredName);
     for (const other of all) if (names.includes(other.name)) needed.add(other);
   }
   return [...needed];

@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { parseBoolean } from "../../config/values.js";
 import { readIfPresent } from "../../paths.js";
+import { isFolder } from "../folders.js";
+import { testOption } from "../option-values.js";
 import type { Part } from "../recipe.js";
 import { hasFile } from "./project-files.js";
 import { Virtualenv } from "./virtualenv.js";
@@ -10,18 +11,13 @@ import { Virtualenv } from "./virtualenv.js";
 export const TEST_NAMES = ["test", "tests", "testing", "dev"];
 const TEST_FILE = /^(test.*|.*_test)\.py$/;
 
-export function wantsTests(part: Part): boolean {
-  const { test = "true" } = part.options;
-  return test !== "" && parseBoolean(test) !== false;
-}
-
 /** The `test` option, or the runner that the project's files call for. `add` installs a package. */
 export async function testCommand(
   part: Part,
   add: (requirement: string) => Promise<void>,
 ): Promise<string | undefined> {
-  const { test = "true" } = part.options;
-  if (parseBoolean(test) === undefined) return test;
+  const test = testOption(part);
+  if (typeof test === "string") return test;
   if (
     Virtualenv.of(part)
       .installed()
@@ -53,7 +49,7 @@ export async function testCommand(
 
 function testFiles(directory: string, name: string): string[] {
   const folder = path.join(directory, name);
-  if (!fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
+  if (!isFolder(folder)) return [];
   return fs
     .readdirSync(folder, { recursive: name !== ".", encoding: "utf8" })
     .filter((file) => TEST_FILE.test(path.basename(file)))

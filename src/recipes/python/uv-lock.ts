@@ -1,9 +1,10 @@
 import path from "node:path";
+import { readToml } from "../../config/toml.js";
 import type { Lock } from "../../gateway/backend.js";
 import { normalizeName } from "../../indexes/pypi-names.js";
 import type { Part } from "../recipe.js";
 import { isRemote } from "./index-list.js";
-import { at, hasFile, listAt, readToml, textAt } from "./project-files.js";
+import { at, hasFile, listAt, textAt } from "./project-files.js";
 import { requireInside } from "./requirements.js";
 
 export interface UvLock extends Required<Lock> {

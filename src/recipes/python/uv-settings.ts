@@ -1,8 +1,10 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { readToml } from "../../config/toml.js";
 import { words } from "../../config/values.js";
-import { at, hasFile, listAt, readToml, type Table, textAt, textsAt } from "./project-files.js";
+import { isFile } from "../folders.js";
+import { at, listAt, type Table, textAt, textsAt } from "./project-files.js";
 
 export interface UvIndex {
   /** `default` replaces the public index, `explicit` serves only packages that name it. */
@@ -20,7 +22,7 @@ export function indexesInUserFiles(): { indexes: UvIndex[]; noIndex: boolean } {
   const system = [...(XDG_CONFIG_DIRS || "/etc/xdg").split(":"), "/etc"].map(inFolder);
   const usual = [
     inFolder(XDG_CONFIG_HOME || path.join(os.homedir(), ".config")),
-    system.find((file) => hasFile(file, "")),
+    system.find(isFile),
   ];
   const files = UV_CONFIG_FILE ? [UV_CONFIG_FILE] : UV_NO_CONFIG ? [] : usual;
   const tables = files.map(readLoosely);
@@ -86,7 +88,7 @@ function indexesIn(settings: unknown): UvIndex[] {
 /** These files are read for every project, and a broken one is for uv to report. */
 function readLoosely(file: string | undefined): Table {
   try {
-    return file ? readToml(file) : {};
+    return (file && readToml<Table>(file)) || {};
   } catch {
     return {};
   }

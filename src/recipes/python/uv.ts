@@ -1,16 +1,17 @@
-import fs from "node:fs";
 import path from "node:path";
+import { readToml } from "../../config/toml.js";
 import { words } from "../../config/values.js";
 import { errorCode, ReleaseError } from "../../errors.js";
 import { findCommand } from "../../paths.js";
 import { runProcess } from "../../processes.js";
 import { listed } from "../../text.js";
-import { argumentsIn } from "../compiled.js";
+import { link } from "../folders.js";
+import { argumentsIn, testOption } from "../option-values.js";
+import { otherPlatforms } from "../other-platforms.js";
 import type { Part, Recipe, RunOptions } from "../recipe.js";
 import { deployVirtualenv } from "./deploy.js";
 import { withGitVersion } from "./git-version.js";
-import { otherPlatforms } from "./platforms.js";
-import { at, hasFile, readPyproject, readToml, textAt } from "./project-files.js";
+import { at, hasFile, readPyproject, textAt } from "./project-files.js";
 import {
   compilerEnvironment,
   prepareProject,
@@ -19,7 +20,7 @@ import {
   runInVirtualenv,
 } from "./project-part.js";
 import { forDevelopment } from "./run-time.js";
-import { TEST_NAMES, testCommand, wantsTests } from "./test-command.js";
+import { TEST_NAMES, testCommand } from "./test-command.js";
 import { installTool, requirementFor, toolsOf } from "./tool.js";
 import { WITHOUT_USER_INDEXES } from "./uv-client.js";
 import { readUvLock } from "./uv-lock.js";
@@ -50,7 +51,7 @@ export const uv: Recipe = {
     await runBuild(part);
   },
   async test(part) {
-    if (!wantsTests(part)) return;
+    if (!testOption(part)) return;
     const venv = Virtualenv.of(part);
     await forDevelopment(venv, () => sync(part, testSelection(part)));
     const command = await testCommand(part, (name) =>
@@ -70,12 +71,8 @@ async function installUv(part: Part): Promise<void> {
   const version =
     part.options["uv-version"] || required || (await part.remember("uv", () => usersVersion(part)));
   const tools = await installTool(part, [requirementFor("uv", version)]);
-  const bin = path.join(part.home, ".local/bin");
-  fs.mkdirSync(bin, { recursive: true });
-  for (const name of ["uv", "uvx"]) {
-    fs.rmSync(path.join(bin, name), { force: true });
-    fs.symlinkSync(path.relative(bin, path.join(tools.bin, name)), path.join(bin, name));
-  }
+  for (const name of ["uv", "uvx"])
+    link(path.join(part.home, ".local/bin", name), path.join(tools.bin, name));
 }
 
 /** The uv that the user has is likely the one that wrote the lock file. */

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { type Metadata, parseMetadata } from "../../indexes/pypi-metadata.js";
 import { normalizeName } from "../../indexes/pypi-names.js";
 import { readIfPresent, removeTree } from "../../paths.js";
+import { hasEntries, isFile } from "../folders.js";
 import type { Part, RunOptions } from "../recipe.js";
 import { interpreterOf } from "./interpreter.js";
 import { hasFile } from "./project-files.js";
@@ -69,10 +70,7 @@ export class Virtualenv {
     if (hasFile(folder, "pyvenv.cfg")) {
       if (!found && part.release.mode === "build") return;
       await removeTree(folder);
-    } else if (
-      fs.existsSync(folder) &&
-      (hasFile(folder, "") || fs.readdirSync(folder).length > 0)
-    ) {
+    } else if (isFile(folder) || hasEntries(folder)) {
       const problem = `is ${path.relative(part.root, folder) || "."}, which exists and is no virtualenv`;
       throw part.invalid("virtualenv", problem, "Name a folder that is not there yet.");
     }
