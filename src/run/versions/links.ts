@@ -28,6 +28,9 @@ const PACKAGE_FILE = /\.(tgz|whl|zip|egg|tar\.\w+)$/;
 
 /** The files in a folder or on a page of links, or the one file that `location` names. */
 export async function readLinks(location: string, context: LinkContext): Promise<Link[]> {
+  const url = URL.parse(location);
+  if (/^(https?|file):/i.test(location) && (!url || (url.protocol === "file:" && url.host)))
+    throw context.missing(location);
   if (/^https?:/i.test(location)) return remoteLinks(location, context);
   const written = location.startsWith("file:") ? fileURLToPath(location) : location;
   const inside = isInside(context.root, path.resolve(context.root, written));

@@ -68,6 +68,13 @@ export class Policy {
     return this.pins.get(`${type}/${shapings.get(type)?.normalize(name)}`);
   }
 
+  /** Every pin that holds for one index, with its package's normalised name. */
+  pinsFor(type: string): Array<[string, Pin]> {
+    return [...this.pins]
+      .filter(([key]) => key.startsWith(`${type}/`))
+      .map(([key, pin]) => [key.slice(type.length + 1), pin]);
+  }
+
   /** Whether `id` is among the pinned versions; `undefined` where its package has no pin. */
   pinned({ type, name, version }: PackageId): boolean | undefined {
     return this.pin(type, name)?.versions.some((pin) =>

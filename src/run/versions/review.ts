@@ -20,6 +20,7 @@ export class Review {
   /** The file that declared each URL dependency that may not be followed. */
   private readonly unfollowed = new Map<string, string>();
   private readonly reported = new Set<PackageId>();
+  private pages: Pages = new Map();
 
   constructor(
     private readonly part: string,
@@ -80,6 +81,7 @@ export class Review {
   /** Ends a step that succeeded. */
   conclude(pages: Pages): void {
     const { policy } = this;
+    this.pages = pages;
     for (const id of policy.hasPins ? this.packages.values() : []) {
       const page = pages.get(id.type)?.get(id.name);
       const pinsOf = (name: string): string[] | undefined => {
@@ -103,6 +105,16 @@ export class Review {
     note(
       this.task,
       `Versions picked for ${this.part}, which no pin or lock file fixes:${indented}`,
+    );
+  }
+
+  /** The pins of the packages that the part looked up, fetched or has in a lock file. */
+  usedPins(): Pin[] {
+    const lookedUp = [...this.pages].flatMap(([type, pages]) =>
+      [...pages.keys()].map((name) => ({ type, name })),
+    );
+    return [...lookedUp, ...this.packages.values(), ...this.lockedPackages.values()].flatMap(
+      ({ type, name }) => this.policy.pin(type, name) ?? [],
     );
   }
 

@@ -4,6 +4,7 @@ import { digestFile } from "../../cache/digest.js";
 import { type PackageId, packageKey } from "../../cache/manifest.js";
 import type { Config } from "../../config/config.js";
 import { ReleaseError } from "../../errors.js";
+import { warn } from "../../events.js";
 import type {
   Answer,
   Ask,
@@ -21,6 +22,7 @@ import { redactUrls } from "../../secrets.js";
 import { type Checksums, readChecksums } from "./checksums.js";
 import { readInstalled, writeInstalled } from "./installed.js";
 import { LOCAL_LINKS } from "./links.js";
+import { misspeltPins } from "./misspelt-pins.js";
 import { Policy } from "./policy.js";
 import { Review } from "./review.js";
 import { Shaper, type ShaperOptions } from "./shaper.js";
@@ -94,11 +96,15 @@ export class Steward implements Backend {
     writeInstalled(this.options.root, part, [...review.packages.values()]);
   }
 
-  /** For each section of pins, the versions that were used and that no lock file fixes. */
+  /**
+   * Ends the build: warns of misspelt pins and gives, for each section of pins, the versions that
+   * were used and that no lock file fixes.
+   */
   async unlocked(): Promise<
     Array<{ section: string; packages: PackageId[]; picked: PackageId[] }>
   > {
     const reviews = (await Promise.all(this.parts.values())).map(({ review }) => review);
+    for (const message of misspeltPins(reviews)) warn(this.options, message);
     const distinct = (ids: PackageId[]): PackageId[] => [
       ...new Map(ids.map((id) => [packageKey(id), id])).values(),
     ];
