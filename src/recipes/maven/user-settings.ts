@@ -78,25 +78,32 @@ export async function probeMaven(root: string): Promise<UserSettings> {
   );
 
   const poms = once(() => findProjectFiles(root, "pom.xml").map(readXml));
-  const master = readXml(userFile("settings-security.xml")).text("master");
-  for (const server of all("servers/server")) {
-    const id = read(server, "id");
-    const inProject = poms()
+  const inProject = once(() =>
+    poms()
       .flatMap((pom) => [pom, ...pom.all("profiles/profile")])
       .flatMap((owner) => REPOSITORIES.flatMap((place) => owner.all(place)))
-      .filter((repository) => repository.text("id") === id)
-      .map((repository) => repository.text("url") ?? "")
-      .map((url) => interpolate(url, (name) => lookup(name, [...profiles, ...poms()])));
-    const urls = [
-      ...remotes.filter((remote) => remote.id === id).map(({ url }) => url),
-      ...inProject,
-    ];
+      .map((repository) => ({
+        id: repository.text("id"),
+        url: interpolate(repository.text("url") ?? "", (name) =>
+          lookup(name, [...profiles, ...poms()]),
+        ),
+      })),
+  );
+  const master = readXml(userFile("settings-security.xml")).text("master");
+  for (const server of all("servers/server")) {
     const headers = serverHeaders(server, read, master);
-    credentials.push(...urls.map((prefix) => ({ prefix, headers })));
+    // An entry with no login would hide one that the URL holds.
+    if (Object.keys(headers).length === 0) continue;
+    const served = [...remotes, ...inProject()].filter(({ id }) => id === read(server, "id"));
+    credentials.push(...served.map(({ url }) => ({ prefix: url, headers })));
   }
 
-  const proxy = all("proxies/proxy").find((each) => each.text("active") !== "false");
-  return { indexes, credentials, proxy: proxy && poms()[0] && proxyOf(proxy, read, master) };
+  const proxies = all("proxies/proxy").filter(
+    (proxy) => read(proxy, "active") !== "false" && read(proxy, "host"),
+  );
+  if (proxies.length === 0 || poms().length === 0) return { indexes, credentials };
+  const hosts = [...remotes, ...inProject()].flatMap(({ url }) => URL.parse(url)?.hostname ?? []);
+  return { indexes, credentials, proxy: chooseProxies(proxies, hosts, read, master) };
 }
 
 /** A file in `~/.m2`. Java takes `~` from the user database, whatever `HOME` is. */
@@ -126,11 +133,33 @@ function serverHeaders(server: Element, read: Read, master?: string): Record<str
   return headers;
 }
 
-function proxyOf(proxy: Element, read: Read, master?: string): UserSettings["proxy"] {
-  const url = URL.parse(`http://${read(proxy, "host")}:${read(proxy, "port") ?? 8080}`);
-  if (!url) return undefined;
-  url.username = encodeURIComponent(read(proxy, "username") ?? "");
-  url.password = encodeURIComponent(plainPassword(read(proxy, "password") ?? "", master));
-  const noProxy = read(proxy, "nonProxyHosts")?.replaceAll("|", ",");
-  return { httpProxy: url.href, httpsProxy: url.href, noProxy };
+/** As in Maven, HTTPS goes through the proxy for HTTP unless it has its own. */
+function chooseProxies(
+  proxies: readonly Element[],
+  hosts: readonly string[],
+  read: Read,
+  master?: string,
+): UserSettings["proxy"] {
+  const [http, https = http] = ["http", "https"].map((protocol) =>
+    proxies.find((proxy) => (read(proxy, "protocol") ?? "http").toLowerCase() === protocol),
+  );
+  const address = (proxy: Element | undefined): string | undefined => {
+    const url = proxy && URL.parse(`http://${read(proxy, "host")}:${read(proxy, "port") ?? 8080}`);
+    if (!proxy || !url) return undefined;
+    url.username = encodeURIComponent(read(proxy, "username") ?? "");
+    url.password = encodeURIComponent(plainPassword(read(proxy, "password") ?? "", master));
+    return url.href;
+  };
+  const patterns = [http, https].flatMap(
+    (proxy) => (proxy && read(proxy, "nonProxyHosts")?.match(/[^\s|,]+/g)) ?? [],
+  );
+  // The gateway takes a wildcard only at the start, so the known `hosts` that fit one are named.
+  const direct = hosts.filter((host) => patterns.some((pattern) => fitsWildcards(host, pattern)));
+  const noProxy = [...new Set([...patterns, ...direct])].join(",") || undefined;
+  return { httpProxy: address(http), httpsProxy: address(https), noProxy };
+}
+
+function fitsWildcards(host: string, pattern: string): boolean {
+  const pieces = pattern.split("*").map((piece) => piece.replace(/\W/g, "\\$&"));
+  return new RegExp(`^${pieces.join(".*")}$`, "i").test(host);
 }

@@ -20,6 +20,7 @@ import { cargoToml, libraryFiles, startCrates } from "../../support/crates.js";
 import { exists, folder, read, write } from "../../support/files.js";
 import { gitRoute, startOrigin, testCertificate } from "../../support/origin.js";
 import { commit, git, repository, testWith } from "../../support/tools.js";
+import { startProxy } from "../proxy.js";
 
 const test = testWith("cargo", "cc");
 
@@ -155,6 +156,20 @@ for (const [place, settings] of Object.entries(logins)) {
     expect((await run("grep", ["-r", TOKEN, root])).status).toBe(1);
   });
 }
+
+test("the user's http.proxy carries the requests, and its password does not ship", async () => {
+  const [crates, proxy] = [await startCrates(), await startProxy("me:proxy-secret")];
+  crates.publish("alpha", "1.0.0");
+  const home = mirrorHome(crates);
+  home[".cargo/config.toml"] += `[http]\nproxy = "me:proxy-secret@127.0.0.1:${proxy.port}"\n`;
+  const source = folder({
+    ...program(`alpha = "1"`, "alpha::ID"),
+    "release.cfg": commandConfig("cargo fetch"),
+  });
+  const root = unpacked(await release(source, ["--no-verify"], { home }));
+  expect([...proxy.ports]).toEqual([crates.port]);
+  expect((await run("grep", ["-r", "proxy-secret", root])).status).toBe(1);
+});
 
 test("a command part may run cargo install, which leaves no lock file", async () => {
   const crates = await startCrates();
