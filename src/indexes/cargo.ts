@@ -123,8 +123,14 @@ function satisfies(version: string, requirement: string): boolean {
 
 async function license({ member }: PackageFile): Promise<string | undefined> {
   const manifest = await member(/^[^/]+\/Cargo\.toml$/);
-  const declared = (parse(manifest?.toString() ?? "").package as { license?: unknown })?.license;
-  return spdxOfCrate(declared);
+  try {
+    return spdxOfCrate(
+      (parse(manifest?.toString() ?? "").package as { license?: unknown })?.license,
+    );
+  } catch {
+    // Cargo once published manifests that are not valid TOML.
+    return undefined;
+  }
 }
 
 /** Old crates write `MIT/Apache-2.0` for a choice. */

@@ -85,3 +85,8 @@ test("the licence comes from the crate's own manifest", async () => {
     Buffer.from(files[Object.keys(files).find((name) => pattern.test(name))]);
   expect(await cargoIndex.license({ member })).toBe("MIT OR Apache-2.0");
 });
+
+test("a crate whose manifest cannot be read declares no licence", async () => {
+  const member = async () => Buffer.from('[package]\nlicense = "MIT"\n[package]\n');
+  expect(await cargoIndex.license({ member })).toBeUndefined();
+});
