@@ -1,11 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
+import { DISTRIBUTIONS } from "../paths.js";
 
 /** Folders that hold what a build fetched or made. */
-const DERIVED = /^(\..*|node_modules|target|release-distributions)$/;
+const DERIVED = new RegExp(`^(\\..*|node_modules|target|${DISTRIBUTIONS})$`);
 
-/** The project's own files called `name`, at any depth under `root`. */
-export function findProjectFiles(root: string, name: string): string[] {
+/** The project's own files whose name is or fits `name`, at any depth under `root`. */
+export function findProjectFiles(root: string, name: string | RegExp): string[] {
   let entries: fs.Dirent[];
   try {
     entries = fs.readdirSync(root, { withFileTypes: true });
@@ -16,6 +17,7 @@ export function findProjectFiles(root: string, name: string): string[] {
   return entries.flatMap((entry) => {
     const file = path.join(root, entry.name);
     if (entry.isDirectory()) return DERIVED.test(entry.name) ? [] : findProjectFiles(file, name);
-    return entry.name === name && fs.existsSync(file) ? [file] : [];
+    const fits = typeof name === "string" ? entry.name === name : name.test(entry.name);
+    return fits && fs.existsSync(file) ? [file] : [];
   });
 }

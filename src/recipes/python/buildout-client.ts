@@ -3,7 +3,10 @@ import os from "node:os";
 import path from "node:path";
 import { words } from "../../config/values.js";
 import { basicAuthorization, type Credential } from "../../gateway/upstream-settings.js";
+import { findProjectFiles } from "../../indexes/project-files.js";
+import { readIfPresent } from "../../paths.js";
 import type { Client, ClientContext, UserSettings } from "../ecosystem.js";
+import { BUILDOUT_SECTION } from "./buildout.js";
 import { indexesFor, IndexList } from "./index-list.js";
 import { readPipSettings } from "./pip-settings.js";
 import { readIni } from "./project-files.js";
@@ -16,14 +19,22 @@ export const buildoutClient: Client = {
 };
 
 /** Only the indexes are taken. The shared folders that such defaults name would hide downloads. */
-async function probe(): Promise<UserSettings> {
+async function probe(root: string): Promise<UserSettings> {
   const home = process.env.BUILDOUT_HOME ?? path.join(os.homedir(), ".buildout");
   const defaults = readIni(path.join(home, "default.cfg")).buildout ?? {};
   const list = new IndexList();
   list.add("index", words(defaults.index ?? readPipSettings()["index-url"] ?? ""));
   list.add("find-links", words(defaults["find-links"] ?? ""));
-  list.credentials.push(...readPypirc());
+  // Its logins are mostly for uploads, and would displace those that other clients read with.
+  const logins = readPypirc();
+  if (logins.length > 0 && holdsBuildout(root)) list.credentials.push(...logins);
   return list;
+}
+
+function holdsBuildout(root: string): boolean {
+  return findProjectFiles(root, /\.(cfg|conf|ini)$|buildout/).some((file) =>
+    BUILDOUT_SECTION.test(readIfPresent(file).trimStart()),
+  );
 }
 
 function readPypirc(): Credential[] {

@@ -6,7 +6,7 @@ import { isInside, staysInside } from "../../paths.js";
 import type { Part } from "../recipe.js";
 import { readIni } from "./project-files.js";
 import { localRequirement, requireInside } from "./requirements.js";
-import { installTool, requirementFor } from "./tool.js";
+import { installTool, lockFor, requirementFor } from "./tool.js";
 
 /** What running a configuration takes, in a form that holds wherever the release is unpacked. */
 export interface BuildoutPlan {
@@ -61,7 +61,9 @@ export async function planBuildout(
   const seen = [path.join(path.dirname(config), "versions.cfg"), config].map(
     (file) => readIni(file).versions,
   );
-  const tools = await installTool(part, requirementsFor(part, Object.assign({}, ...seen)));
+  const option = "buildout-version";
+  const lock = lockFor("zc.buildout", part.options[option], `${part.name}:${option}`);
+  const tools = await installTool(part, requirementsFor(part, Object.assign({}, ...seen)), lock);
   const printed = await part.run(tools.python, ["-I", "-c", REPORT, "-c", config, ...args], {
     capture: true,
   });

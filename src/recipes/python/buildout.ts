@@ -11,10 +11,13 @@ import { installerOf } from "../release-layout.js";
 import { type BuildoutPlan, planBuildout } from "./buildout-plan.js";
 import { withGitVersion, writeGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
-import { installTool, toolsOf } from "./tool.js";
+import { checkVersionOption, installTool, toolsOf } from "./tool.js";
 
 /** zc.buildout is at the version that the configuration pins, so it need not look for another. */
 const NO_UPGRADE = "BUILDOUT_RESTART_AFTER_UPGRADE";
+
+/** What marks a file as a buildout's configuration. */
+export const BUILDOUT_SECTION = /^\[\s*buildout\s*[\]:]/m;
 
 const OPTIONS = {
   config: "The buildout's configuration file. Default: buildout.cfg.",
@@ -41,6 +44,7 @@ export const buildout: Recipe = {
     }
     if (!isFile(configOf(part)))
       throw part.invalid("config", "names no file", "Name the buildout's configuration.");
+    checkVersionOption(part, "buildout-version");
     await requirePython(part);
   },
   async install(part) {
@@ -94,8 +98,7 @@ export function adoptBuildout({
   file: string;
   text: string;
 }): DetectedPart | undefined {
-  const isBuildout =
-    /^\[\s*buildout\s*[\]:]/m.test(text) && !/^recipe\s*=\s*buildout\s*$/m.test(text);
+  const isBuildout = BUILDOUT_SECTION.test(text) && !/^recipe\s*=\s*buildout\s*$/m.test(text);
   return isBuildout ? buildoutPart(file) : undefined;
 }
 

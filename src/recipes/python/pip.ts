@@ -26,7 +26,7 @@ import { localRequirement, readRequirements, requireInside } from "./requirement
 import { pipInstall, type PipRequest } from "./run-pip.js";
 import { forDevelopment } from "./run-time.js";
 import { testCommand } from "./test-command.js";
-import { requirementFor } from "./tool.js";
+import { checkVersionOption, lockFor, requirementFor } from "./tool.js";
 import { checkUnreadFiles } from "./unread-files.js";
 import { originOf, Virtualenv } from "./virtualenv.js";
 
@@ -41,7 +41,10 @@ export const pip: Recipe = {
     project: "Whether to install the project itself.",
     "pip-version": "A version of pip to ship and use, instead of the interpreter's.",
   },
-  prepare: prepareProject,
+  prepare(part) {
+    checkVersionOption(part, "pip-version");
+    return prepareProject(part);
+  },
   async install(part) {
     const files = runTimeFiles(part);
     if (files.length === 0 && !part.options.packages) checkUnreadFiles(part);
@@ -62,7 +65,8 @@ export const pip: Recipe = {
     const version = part.options["pip-version"];
     if (version) {
       const wanted = [...readRequirements(part, files).sources, requirementFor("pip", version)];
-      await pipInstall(part, venv, { wanted, extra: ["--force-reinstall"] });
+      const lock = lockFor("pip", version, `${part.name}:pip-version`);
+      await pipInstall(part, venv, { wanted, lock, extra: ["--force-reinstall"] });
     }
     // A release has nothing newer to offer.
     const upgrade = part.release.mode === "build" && wantsNewest(part);

@@ -4,6 +4,7 @@ import path from "node:path";
 import { parseBoolean, words } from "../../config/values.js";
 import { ReleaseError } from "../../errors.js";
 import { normalizeName } from "../../indexes/pypi-names.js";
+import { givenVariables } from "../option-values.js";
 import type { Part } from "../recipe.js";
 import { withGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
@@ -60,13 +61,10 @@ export function wantsSource(part: Part, name: string): boolean {
 /** Keeps the project's path out of the extensions that a build compiles. */
 export function compilerEnvironment(part: Part): Record<string, string> {
   // Build scripts split these flags at spaces, whatever the quotes.
-  if (!/^[\w@%+:,./~-]+$/.test(part.root) || /^\s*CPPFLAGS\s*=/m.test(environmentOf(part)))
-    return {};
-  return { CPPFLAGS: `${process.env.CPPFLAGS ?? ""} -ffile-prefix-map=${part.root}=.`.trim() };
-}
-
-function environmentOf(part: Part): string {
-  return [part.lookup("release", "environment"), part.options.environment].join("\n");
+  if (!/^[\w@%+:,./~-]+$/.test(part.root)) return {};
+  return {
+    CPPFLAGS: `${givenVariables(part).CPPFLAGS ?? ""} -ffile-prefix-map=${part.root}=.`.trim(),
+  };
 }
 
 /** Build back ends read the file themselves, and fail with a traceback that does not say why. */

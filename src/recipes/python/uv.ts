@@ -21,7 +21,7 @@ import {
 } from "./project-part.js";
 import { forDevelopment } from "./run-time.js";
 import { TEST_NAMES, testCommand } from "./test-command.js";
-import { installTool, requirementFor, toolsOf } from "./tool.js";
+import { checkVersionOption, installTool, lockFor, requirementFor, toolsOf } from "./tool.js";
 import { WITHOUT_USER_INDEXES } from "./uv-client.js";
 import { readUvLock } from "./uv-lock.js";
 import { fetchLockedForPlatforms } from "./uv-platforms.js";
@@ -33,7 +33,10 @@ export const uv: Recipe = {
     "uv-version": "The version or range of uv to ship.",
     locked: "Whether a lock file that is out of date is an error.",
   },
-  prepare: prepareProject,
+  prepare(part) {
+    checkVersionOption(part, "uv-version");
+    return prepareProject(part);
+  },
   async install(part) {
     if (!hasFile(part.path("directory", "."), "pyproject.toml"))
       throw part.invalid("directory", "holds no pyproject.toml", "Name the folder that does.");
@@ -65,12 +68,19 @@ export const uv: Recipe = {
 /** Installs uv, and puts it on the `PATH` of every later command. */
 async function installUv(part: Part): Promise<void> {
   const directory = part.path("directory", ".");
-  const required =
-    textAt(readToml(path.join(directory, "uv.toml")), "required-version") ??
-    textAt(readPyproject(directory), "tool", "uv", "required-version");
-  const version =
-    part.options["uv-version"] || required || (await part.remember("uv", () => usersVersion(part)));
-  const tools = await installTool(part, [requirementFor("uv", version)]);
+  const named = (file: string): string => path.relative(part.root, path.join(directory, file));
+  const [place = "", stated] =
+    Object.entries({
+      [`${part.name}:uv-version`]: part.options["uv-version"],
+      [named("uv.toml")]: textAt(readToml(path.join(directory, "uv.toml")), "required-version"),
+      [named("pyproject.toml")]: textAt(readPyproject(directory), "tool", "uv", "required-version"),
+    }).find(([, version]) => version) ?? [];
+  const version = stated ?? (await part.remember("uv", () => usersVersion(part)));
+  const tools = await installTool(
+    part,
+    [requirementFor("uv", version)],
+    lockFor("uv", stated, place),
+  );
   for (const name of ["uv", "uvx"])
     link(path.join(part.home, ".local/bin", name), path.join(tools.bin, name));
 }
