@@ -1,16 +1,17 @@
-import fs from "node:fs";
 import path from "node:path";
+import { readToml } from "../../config/toml.js";
 import { words } from "../../config/values.js";
 import { errorCode, ReleaseError } from "../../errors.js";
 import { findCommand } from "../../paths.js";
 import { runProcess } from "../../processes.js";
 import { listed } from "../../text.js";
-import { argumentsIn } from "../compiled.js";
+import { link } from "../folders.js";
+import { argumentsIn, testOption } from "../option-values.js";
+import { otherPlatforms } from "../other-platforms.js";
 import type { Part, Recipe, RunOptions } from "../recipe.js";
 import { deployVirtualenv } from "./deploy.js";
 import { withGitVersion } from "./git-version.js";
-import { otherPlatforms } from "./platforms.js";
-import { at, hasFile, readPyproject, readToml, textAt } from "./project-files.js";
+import { at, hasFile, readPyproject, textAt } from "./project-files.js";
 import {
   compilerEnvironment,
   prepareProject,
@@ -19,8 +20,8 @@ import {
   runInVirtualenv,
 } from "./project-part.js";
 import { forDevelopment } from "./run-time.js";
-import { TEST_NAMES, testCommand, wantsTests } from "./test-command.js";
-import { installTool, requirementFor, toolsOf } from "./tool.js";
+import { TEST_NAMES, testCommand } from "./test-command.js";
+import { checkVersionOption, installTool, lockFor, requirementFor, toolsOf } from "./tool.js";
 import { WITHOUT_USER_INDEXES } from "./uv-client.js";
 import { readUvLock } from "./uv-lock.js";
 import { fetchLockedForPlatforms } from "./uv-platforms.js";
@@ -32,7 +33,10 @@ export const uv: Recipe = {
     "uv-version": "The version or range of uv to ship.",
     locked: "Whether a lock file that is out of date is an error.",
   },
-  prepare: prepareProject,
+  prepare(part) {
+    checkVersionOption(part, "uv-version");
+    return prepareProject(part);
+  },
   async install(part) {
     if (!hasFile(part.path("directory", "."), "pyproject.toml"))
       throw part.invalid("directory", "holds no pyproject.toml", "Name the folder that does.");
@@ -50,7 +54,7 @@ export const uv: Recipe = {
     await runBuild(part);
   },
   async test(part) {
-    if (!wantsTests(part)) return;
+    if (!testOption(part)) return;
     const venv = Virtualenv.of(part);
     await forDevelopment(venv, () => sync(part, testSelection(part)));
     const command = await testCommand(part, (name) =>
@@ -64,18 +68,21 @@ export const uv: Recipe = {
 /** Installs uv, and puts it on the `PATH` of every later command. */
 async function installUv(part: Part): Promise<void> {
   const directory = part.path("directory", ".");
-  const required =
-    textAt(readToml(path.join(directory, "uv.toml")), "required-version") ??
-    textAt(readPyproject(directory), "tool", "uv", "required-version");
-  const version =
-    part.options["uv-version"] || required || (await part.remember("uv", () => usersVersion(part)));
-  const tools = await installTool(part, [requirementFor("uv", version)]);
-  const bin = path.join(part.home, ".local/bin");
-  fs.mkdirSync(bin, { recursive: true });
-  for (const name of ["uv", "uvx"]) {
-    fs.rmSync(path.join(bin, name), { force: true });
-    fs.symlinkSync(path.relative(bin, path.join(tools.bin, name)), path.join(bin, name));
-  }
+  const named = (file: string): string => path.relative(part.root, path.join(directory, file));
+  const [place = "", stated] =
+    Object.entries({
+      [`${part.name}:uv-version`]: part.options["uv-version"],
+      [named("uv.toml")]: textAt(readToml(path.join(directory, "uv.toml")), "required-version"),
+      [named("pyproject.toml")]: textAt(readPyproject(directory), "tool", "uv", "required-version"),
+    }).find(([, version]) => version) ?? [];
+  const version = stated ?? (await part.remember("uv", () => usersVersion(part)));
+  const tools = await installTool(
+    part,
+    [requirementFor("uv", version)],
+    lockFor("uv", stated, place),
+  );
+  for (const name of ["uv", "uvx"])
+    link(path.join(part.home, ".local/bin", name), path.join(tools.bin, name));
 }
 
 /** The uv that the user has is likely the one that wrote the lock file. */

@@ -12,7 +12,7 @@ import { once } from "../../once.js";
 import { isInside } from "../../paths.js";
 import { compareText } from "../../text.js";
 
-export interface LinkContext {
+interface LinkContext {
   root: string;
   /** The folder from which paths outside the project are taken. */
   base: string;
@@ -28,6 +28,9 @@ const PACKAGE_FILE = /\.(tgz|whl|zip|egg|tar\.\w+)$/;
 
 /** The files in a folder or on a page of links, or the one file that `location` names. */
 export async function readLinks(location: string, context: LinkContext): Promise<Link[]> {
+  const url = URL.parse(location);
+  if (/^(https?|file):/i.test(location) && (!url || (url.protocol === "file:" && url.host)))
+    throw context.missing(location);
   if (/^https?:/i.test(location)) return remoteLinks(location, context);
   const written = location.startsWith("file:") ? fileURLToPath(location) : location;
   const inside = isInside(context.root, path.resolve(context.root, written));
