@@ -99,3 +99,17 @@ export function findCommand(command: string, searchPath = process.env.PATH): str
       }
     });
 }
+
+export function isFileName(value: unknown): boolean {
+  return (
+    typeof value === "string" && /^[^/\\\p{Cc}]+$/u.test(value) && value !== "." && value !== ".."
+  );
+}
+
+export function isFile(target: fs.PathLike): boolean {
+  return fs.existsSync(target) && fs.statSync(target).isFile();
+}
+
+export function isFolder(target: fs.PathLike): boolean {
+  return fs.existsSync(target) && fs.statSync(target).isDirectory();
+}

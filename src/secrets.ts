@@ -1,3 +1,4 @@
+import { decodeLoosely } from "./text.js";
 /** The names of query parameters, options and variables whose values are secret. */
 export const SECRET_NAME =
   /^(.*[-_;.])?((auth)?token|secret|password|passwd|signature|credential|api[-_]?key|(access|secret)[-_]?key(id)?|sig|auth|jwt)$/i;
@@ -42,15 +43,6 @@ export function secretsInUrl(url: URL): string[] {
   const values = [...url.searchParams].filter(([name]) => SECRET_NAME.test(name));
   const user = /ssh/.test(url.protocol) ? "" : url.username;
   return [decodeLoosely(url.password || user), ...values.map(([, value]) => value)].filter(Boolean);
-}
-
-/** Undoes percent-encoding, and leaves text that is not validly encoded as it is. */
-export function decodeLoosely(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** Shorter values turn up in ordinary text, where a match would mean nothing. */

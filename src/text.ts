@@ -42,3 +42,12 @@ export function listed(items: readonly string[], most = 10): string {
   const rest = items.length > most ? [`and ${items.length - most} more`] : [];
   return [...items.slice(0, most), ...rest].map((item) => `\n  ${item}`).join("");
 }
+
+/** Undoes percent-encoding, and leaves text that is not validly encoded as it is. */
+export function decodeLoosely(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -3,7 +3,9 @@ import path from "node:path";
 import { decodeText } from "../config/decode.js";
 import { ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
-import { decodeLoosely, redactUrls } from "../secrets.js";
+import { isFile } from "../paths.js";
+import { redactUrls } from "../secrets.js";
+import { decodeLoosely } from "../text.js";
 import { type GpgResult, runGpg } from "./gpg.js";
 
 export interface Signer {
@@ -45,7 +47,7 @@ export async function checkSignature(
   await loadKeyring(keyring, home, gpg);
 
   const signature = `${archive}.asc`;
-  if (!fs.statSync(signature, { throwIfNoEntry: false })?.isFile()) {
+  if (!isFile(signature)) {
     throw new ReleaseError(
       "SIGNATURE_MISSING",
       `There is no signature ${signature}.`,

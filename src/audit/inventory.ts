@@ -4,8 +4,7 @@ import type { Task } from "../events.js";
 import { remembered } from "../once.js";
 import { DISTRIBUTIONS } from "../paths.js";
 import type { Unpacked } from "../release/unpack-release.js";
-import { decodeLoosely } from "../secrets.js";
-import { compareText } from "../text.js";
+import { compareText, decodeLoosely } from "../text.js";
 import { type Licensing, licensingReader } from "./licensing.js";
 import { packageUrl } from "./package-url.js";
 

@@ -3,8 +3,7 @@ import type { Manifest, PackageId, ShippedFile } from "../cache/manifest.js";
 import type { Stored } from "../cache/shared-cache.js";
 import type { Recording } from "../gateway/recorder.js";
 import { indexFormats } from "../recipes/table.js";
-import { decodeLoosely } from "../secrets.js";
-import { compareText } from "../text.js";
+import { compareText, decodeLoosely } from "../text.js";
 
 export interface Distributions extends Pick<Manifest, "downloads" | "repositories"> {
   /** Where each shipped file is now, by its place under `release-distributions`. */

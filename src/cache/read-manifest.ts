@@ -1,4 +1,5 @@
 import { errorMessage, ReleaseError } from "../errors.js";
+import { isFileName } from "../paths.js";
 import { FORMAT, type Manifest, shippedFiles } from "./manifest.js";
 
 /** Parses a manifest that may be damaged. No file that the result names lies outside its folder. */
@@ -81,8 +82,4 @@ function isTime(value: number): boolean {
 
 function isTextMap(value: unknown): boolean {
   return typeof value === "object" && value !== null && Object.values(value).every(isText);
-}
-
-export function isFileName(value: unknown): boolean {
-  return isText(value) && /^[^/\\\p{Cc}]+$/u.test(value) && value !== "." && value !== "..";
 }

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { errorCode, ReleaseError } from "../errors.js";
-import { DISTRIBUTIONS, realPath, removeTree, STATE } from "../paths.js";
+import { DISTRIBUTIONS, isFile, realPath, removeTree, STATE } from "../paths.js";
 import { onDisk } from "../unpack/names.js";
 import { readEntries } from "../unpack/read-entries.js";
 import type { Job } from "./options.js";
@@ -106,10 +106,6 @@ function readObject(root: string, name: string): Record<string, unknown> {
   } catch {
     return {};
   }
-}
-
-function isFile(file: fs.PathLike): boolean {
-  return fs.existsSync(file) && fs.statSync(file).isFile();
 }
 
 function isFolder(root: string, name: string): boolean {

@@ -2,7 +2,8 @@ import path from "node:path";
 import type { SourceInfo } from "../cache/source-info.js";
 import { ReleaseError } from "../errors.js";
 import { runProcess } from "../processes.js";
-import { decodeLoosely, redactUrls } from "../secrets.js";
+import { redactUrls } from "../secrets.js";
+import { decodeLoosely } from "../text.js";
 import { copyFiles } from "./copy-files.js";
 import { hasTerminal, type Job, requireNetwork, scratchFolder } from "./options.js";
 

@@ -3,10 +3,11 @@ import path from "node:path";
 import { parse, TomlError } from "smol-toml";
 import { decodeText } from "./decode.js";
 import { ReleaseError } from "../errors.js";
+import { isFile } from "../paths.js";
 
 /** The table in a TOML file, which errors call `name`, or `undefined` if there is no such file. */
 export function readToml<T>(file: string, name = path.basename(file)): T | undefined {
-  if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) return undefined;
+  if (!isFile(file)) return undefined;
   try {
     return parse(decodeText(fs.readFileSync(file), name), { integersAsBigInt: "asNeeded" }) as T;
   } catch (error) {

@@ -1,7 +1,7 @@
 import os from "node:os";
 import path from "node:path";
 import { readIfPresent } from "../paths.js";
-import { decodeLoosely } from "../secrets.js";
+import { decodeLoosely } from "../text.js";
 
 /** The user's way to the network. None of it ships. */
 export interface UpstreamSettings {

@@ -3,11 +3,10 @@ import semver from "semver";
 import { parse } from "smol-toml";
 import type { PackageId } from "../cache/manifest.js";
 import { remembered } from "../once.js";
-import { decodeLoosely } from "../secrets.js";
-import { compareText } from "../text.js";
+import { compareText, decodeLoosely } from "../text.js";
 import { isFromRegistry, parseCargoLock } from "./cargo-lock.js";
 import type { IndexFormat, PackageFile, Page, Shipped } from "./format.js";
-import { findProjectFiles } from "./project-files.js";
+import { findProjectFiles } from "../project-files.js";
 
 /** Cargo's sparse index: one page a crate, one JSON line a version. */
 export const cargoIndex: IndexFormat = {

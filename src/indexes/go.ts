@@ -1,6 +1,5 @@
 import type { PackageId } from "../cache/manifest.js";
-import { decodeLoosely } from "../secrets.js";
-import { compareText } from "../text.js";
+import { compareText, decodeLoosely } from "../text.js";
 import type { IndexFormat, Page, Shipped } from "./format.js";
 
 /** The module proxy protocol. A module declares no licence, so its licence files speak for it. */

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import type { PackageId } from "../cache/manifest.js";
-import { decodeLoosely } from "../secrets.js";
-import { compareText } from "../text.js";
+import { compareText, decodeLoosely } from "../text.js";
 import type { IndexFormat, PackageFile, Page, Shipped } from "./format.js";
 import { type Element, parseXml, xml, xmlFields } from "./maven-xml.js";
 

@@ -1,8 +1,7 @@
 import semver from "semver";
 import type { PackageId } from "../cache/manifest.js";
 import { parseJson } from "../config/decode.js";
-import { decodeLoosely } from "../secrets.js";
-import { compareText } from "../text.js";
+import { compareText, decodeLoosely } from "../text.js";
 import type { IndexFormat, PackageFile, Page, Shipped } from "./format.js";
 import { tagsInSource } from "./npm-tags.js";
 

@@ -1,4 +1,4 @@
-import { decodeLoosely } from "../secrets.js";
+import { decodeLoosely } from "../text.js";
 
 /** What the name of a wheel, an egg or a source distribution says. */
 interface DistributionName {

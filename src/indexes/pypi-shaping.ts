@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import type { Stored } from "../cache/shared-cache.js";
-import { decodeLoosely, redactUrls } from "../secrets.js";
+import { redactUrls } from "../secrets.js";
+import { decodeLoosely } from "../text.js";
 import { readMember } from "../unpack/read-member.js";
 import { METADATA_MEMBER, parseMetadata } from "./pypi-metadata.js";
 import { filenameOf, normalizeName, parseDistributionName, requiredName } from "./pypi-names.js";

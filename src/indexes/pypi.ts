@@ -1,6 +1,6 @@
 import type { PackageId } from "../cache/manifest.js";
-import { decodeLoosely, redactUrls } from "../secrets.js";
-import { compareText } from "../text.js";
+import { redactUrls } from "../secrets.js";
+import { compareText, decodeLoosely } from "../text.js";
 import type { IndexFormat, PackageFile, Page, Shipped } from "./format.js";
 import { declaredLicense, METADATA_MEMBER, parseMetadata } from "./pypi-metadata.js";
 import { filenameOf, normalizeName, parseDistributionName } from "./pypi-names.js";

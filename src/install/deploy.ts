@@ -1,10 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { isFileName } from "../cache/read-manifest.js";
 import type { Manifest } from "../cache/manifest.js";
 import { ReleaseError } from "../errors.js";
 import { note } from "../events.js";
-import { isInside, realPath } from "../paths.js";
+import { isFileName, isInside, realPath } from "../paths.js";
 import type { Deployment } from "../recipes/recipe.js";
 import type { Build } from "../run/build.js";
 import { refuseBuildPaths } from "./build-paths.js";

@@ -1,9 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { isFileName } from "../cache/read-manifest.js";
 import type { Config } from "../config/config.js";
 import { lines, shellWords } from "../config/values.js";
-import { isInside } from "../paths.js";
+import { isFileName, isInside } from "../paths.js";
 import type { Deployment } from "../recipes/recipe.js";
 import { shellQuote } from "../text.js";
 

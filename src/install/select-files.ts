@@ -4,7 +4,7 @@ import picomatch from "picomatch";
 import { listFolder } from "../checkout/walk.js";
 import type { Config } from "../config/config.js";
 import { lines } from "../config/values.js";
-import { DISTRIBUTIONS, isInside, removeTree, STATE, staysInside } from "../paths.js";
+import { DISTRIBUTIONS, isFolder, isInside, removeTree, STATE, staysInside } from "../paths.js";
 import { onDisk } from "../unpack/names.js";
 import { layOver } from "./lay-over.js";
 
@@ -28,7 +28,9 @@ export function copySelected(config: Config, option: string, target: string): vo
     for (const name of found) {
       const source = path.join(root, name);
       const into =
-        !literal || destination?.endsWith("/") || (destination === "." && !isFolder(source));
+        !literal ||
+        destination?.endsWith("/") ||
+        (destination === "." && !isFolder(onDisk(source)));
       const copy = path.resolve(
         target,
         destination ?? name,
@@ -63,16 +65,12 @@ export function matcher(config: Config, option: string, base = ""): (name: strin
 
 /** The topmost paths under `base` that match. */
 function findMatches(root: string, base: string, matches: (name: string) => boolean): string[] {
-  if (!isFolder(path.join(root, base))) return [];
+  if (!isFolder(onDisk(root, base))) return [];
   return listFolder(root, base).flatMap(({ path: name, stats }) => {
     if (isOurs(name)) return [];
     if (matches(name)) return [name];
     return stats.isDirectory() ? findMatches(root, name, matches) : [];
   });
-}
-
-function isFolder(file: string): boolean {
-  return fs.statSync(onDisk(file), { throwIfNoEntry: false })?.isDirectory() ?? false;
 }
 
 function isOurs(name: string): boolean {

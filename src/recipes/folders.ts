@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { removeTree, STATE } from "../paths.js";
+import { isFolder, removeTree, STATE } from "../paths.js";
 import type { Part } from "./recipe.js";
 
 /** Makes the folder that is to hold `target` if `create` is true, and otherwise requires it. */
@@ -24,14 +24,6 @@ export function refuseFolder(part: Part, file: string): void {
   if (!isFolder(file)) return;
   const problem = `names the folder ${path.relative(part.root, file) || "."}`;
   throw part.invalid("path", problem, "Give the path of a file.");
-}
-
-export function isFolder(target: string): boolean {
-  return fs.existsSync(target) && fs.statSync(target).isDirectory();
-}
-
-export function isFile(target: string): boolean {
-  return fs.existsSync(target) && fs.statSync(target).isFile();
 }
 
 export function hasEntries(folder: string): boolean {

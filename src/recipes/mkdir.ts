@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { errorCode } from "../errors.js";
-import { ensureParent, isFolder } from "./folders.js";
+import { isFolder } from "../paths.js";
+import { ensureParent } from "./folders.js";
 import { preparePath } from "./option-values.js";
 import type { Part, Recipe } from "./recipe.js";
 

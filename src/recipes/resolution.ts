@@ -1,8 +1,7 @@
 import path from "node:path";
 import { parseBoolean, shellWords } from "../config/values.js";
 import { splitCredential } from "../gateway/upstream-settings.js";
-import { staysInside } from "../paths.js";
-import { isFolder } from "./folders.js";
+import { isFolder, staysInside } from "../paths.js";
 import type { Part } from "./recipe.js";
 
 /** Options of `[release]` and of every part that steer resolvers. docs/versions.md describes them. */

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { publish, type SideFiles } from "../audit/publish.js";
+import { publish, type SideFiles } from "./publish.js";
 import { requireSigningKey } from "../audit/sign.js";
 import {
   type ArchiveFormat,

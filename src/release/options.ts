@@ -1,13 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import { ARCHIVE_FORMATS } from "../bundle/archive.js";
-import { isFileName } from "../cache/read-manifest.js";
 import type { SourceInfo } from "../cache/source-info.js";
 import { ARCHIVE_SUFFIX } from "../checkout/parse-source.js";
 import { parseAssignment } from "../config/arguments.js";
 import { ReleaseError, usageError } from "../errors.js";
 import { warn } from "../events.js";
-import { isInside, isWritableFolder } from "../paths.js";
+import { isFileName, isInside, isWritableFolder } from "../paths.js";
 import { parsePlatform } from "../platform.js";
 import { ESCAPE_PASSWORD } from "../secrets.js";
 import type { CreateOptions } from "./create.js";

@@ -7,7 +7,7 @@ import { decodeText } from "../config/decode.js";
 import { type ConfigSource, loadConfig } from "../config/load.js";
 import { ReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
-import { isInside, staysInside } from "../paths.js";
+import { isFile, isInside, staysInside } from "../paths.js";
 import type { DetectedPart } from "../recipes/ecosystem.js";
 import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
 import { ecosystems } from "../recipes/table.js";
@@ -198,8 +198,4 @@ function withParts(origin: ConfigOrigin, parts: DetectedPart[]): ConfigOrigin {
   if (parts.length === 0) return origin;
   const foreign = parts.some(({ takesArguments }) => takesArguments) || undefined;
   return { ...origin, detected: detectedText(parts), foreign };
-}
-
-function isFile(file: string): boolean {
-  return fs.statSync(file, { throwIfNoEntry: false })?.isFile() ?? false;
 }

@@ -64,7 +64,7 @@ export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild
     const build = await Build.prepare(session, config, origin);
     await network.whileWarmingUp(build.install());
     if (options.test) await build.test();
-    const sections = await backend.unlocked();
+    const sections = await backend.conclude();
     const recording = once(() => backend.recorder.finish());
     return {
       build,

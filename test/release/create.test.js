@@ -4,8 +4,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isFileName } from "../../src/cache/read-manifest.js";
-import { findCommand } from "../../src/paths.js";
+import { findCommand, isFileName } from "../../src/paths.js";
 import { releaseName } from "../../src/release/describe.js";
 import {
   CLI,

@@ -3,7 +3,7 @@ import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
 import { readToml } from "../../config/toml.js";
 import { spdxOfCrate } from "../../indexes/cargo.js";
-import { isFolder } from "../folders.js";
+import { isFolder } from "../../paths.js";
 
 type Fields = Record<string, unknown>;
 

@@ -4,7 +4,7 @@ import path from "node:path";
 import { readToml } from "../../config/toml.js";
 import { words } from "../../config/values.js";
 import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
-import { findProjectFiles } from "../../indexes/project-files.js";
+import { findProjectFiles } from "../../project-files.js";
 import { once } from "../../once.js";
 import { findCommand, readIfPresent } from "../../paths.js";
 import { readProcess } from "../../processes.js";

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { alias } from "../../gateway/alias.js";
 import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
-import { findProjectFiles } from "../../indexes/project-files.js";
+import { findProjectFiles } from "../../project-files.js";
 import { once } from "../../once.js";
 import { findCommand } from "../../paths.js";
 import { runProcess } from "../../processes.js";

@@ -1,20 +1,19 @@
 import fs from "node:fs";
 import path from "node:path";
-import { currentPlatform, parsePlatform, platformName } from "../../platform.js";
+import { platformName } from "../../platform.js";
 import { listed } from "../../text.js";
+import { otherPlatforms } from "../other-platforms.js";
 import { readPackageJson } from "./package-json.js";
 import { installDependencies, type Project, withScratchCopy } from "./project.js";
 
 /** Has the package manager fetch what each `--platform` needs, in a copy, so that it ships. */
 export async function fetchOtherPlatforms(project: Project): Promise<void> {
   const { part, manager } = project;
-  const others = [...new Set(part.release.platforms)].filter(
-    (name) => name !== platformName(currentPlatform()),
-  );
+  const others = otherPlatforms(part);
   const scripted = new Set<string>();
-  for (const name of others) {
+  for (const platform of others) {
     await withScratchCopy(project, async (copy) => {
-      await installDependencies(copy, parsePlatform(name));
+      await installDependencies(copy, platform);
       for (const { folder } of [copy.top, ...copy.workspaces])
         for (const found of withInstallScripts(path.join(folder, "node_modules")))
           scripted.add(found);
@@ -22,7 +21,7 @@ export async function fetchOtherPlatforms(project: Project): Promise<void> {
   }
   if (scripted.size === 0) return;
   part.warn(
-    `${manager.command} ran no install scripts for ${others.join(", ")}, so the release lacks whatever ` +
+    `${manager.command} ran no install scripts for ${others.map(platformName).join(", ")}, so the release lacks whatever ` +
       `those of these packages download there:${listed([...scripted].sort(), Infinity)}`,
   );
 }

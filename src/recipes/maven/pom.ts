@@ -3,8 +3,7 @@ import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
 import { declaredLicense } from "../../indexes/maven.js";
 import { Element, parseXml } from "../../indexes/maven-xml.js";
-import { readIfPresent } from "../../paths.js";
-import { isFile } from "../folders.js";
+import { isFile, readIfPresent } from "../../paths.js";
 
 export function describePom(root: string): Project | undefined {
   const pom = readXml(path.join(root, "pom.xml"));

@@ -7,7 +7,7 @@ import {
   splitCredential,
 } from "../../gateway/upstream-settings.js";
 import type { Element } from "../../indexes/maven-xml.js";
-import { findProjectFiles } from "../../indexes/project-files.js";
+import { findProjectFiles } from "../../project-files.js";
 import { once } from "../../once.js";
 import { findCommand, realPath } from "../../paths.js";
 import type { UserSettings } from "../ecosystem.js";

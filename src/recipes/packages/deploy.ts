@@ -1,7 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { isInside } from "../../paths.js";
-import { isFolder } from "../folders.js";
+import { isFolder, isInside } from "../../paths.js";
 import { releaseFiles } from "../release-layout.js";
 import { runtimeFiles } from "../javascript/runtime-files.js";
 import type { Deployment, Part } from "../recipe.js";

@@ -1,6 +1,6 @@
 import path from "node:path";
-import { isFileName } from "../../cache/read-manifest.js";
 import { lines, words } from "../../config/values.js";
+import { isFileName } from "../../paths.js";
 import type { Part } from "../recipe.js";
 
 export interface EntryPoint {

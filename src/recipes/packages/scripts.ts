@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { isFileName } from "../../cache/read-manifest.js";
 import { ReleaseError } from "../../errors.js";
+import { isFile, isFileName } from "../../paths.js";
 import { didYouMean } from "../../text.js";
 import { commandsOf, readPackageJson } from "../javascript/package-json.js";
 import type { Part } from "../recipe.js";
@@ -92,9 +92,7 @@ function packageScripts({ path: folder }: InstalledPackage): Array<[string, Scri
     json.bin = Object.fromEntries(names.map((name) => [name, path.join(place, name)]));
   }
   return commandsOf({ folder, json })
-    .filter(
-      ([name, file]) => isFileName(name) && fs.statSync(file, { throwIfNoEntry: false })?.isFile(),
-    )
+    .filter(([name, file]) => isFileName(name) && isFile(file))
     .map(([name, file]) => [name, { file }]);
 }
 

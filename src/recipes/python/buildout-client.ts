@@ -3,7 +3,7 @@ import os from "node:os";
 import path from "node:path";
 import { words } from "../../config/values.js";
 import { basicAuthorization, type Credential } from "../../gateway/upstream-settings.js";
-import { findProjectFiles } from "../../indexes/project-files.js";
+import { findProjectFiles } from "../../project-files.js";
 import { readIfPresent } from "../../paths.js";
 import type { Client, ClientContext, UserSettings } from "../ecosystem.js";
 import { BUILDOUT_SECTION } from "./buildout.js";

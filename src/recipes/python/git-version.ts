@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
-import { readIfPresent } from "../../paths.js";
-import { isFile } from "../folders.js";
+import { isFile, readIfPresent } from "../../paths.js";
 import type { Part } from "../recipe.js";
 import { at, readPyproject, textAt } from "./project-files.js";
 

@@ -2,8 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { decodeText } from "../../config/decode.js";
 import { readToml } from "../../config/toml.js";
-import { readIfPresent } from "../../paths.js";
-import { isFile } from "../folders.js";
+import { isFile, readIfPresent } from "../../paths.js";
 
 export type Table = Record<string, unknown>;
 /** Options by section. */

@@ -1,7 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { readIfPresent } from "../../paths.js";
-import { isFolder } from "../folders.js";
+import { isFolder, readIfPresent } from "../../paths.js";
 import { testOption } from "../option-values.js";
 import type { Part } from "../recipe.js";
 import { hasFile } from "./project-files.js";

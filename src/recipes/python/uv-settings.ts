@@ -3,7 +3,7 @@ import os from "node:os";
 import path from "node:path";
 import { readToml } from "../../config/toml.js";
 import { words } from "../../config/values.js";
-import { isFile } from "../folders.js";
+import { isFile } from "../../paths.js";
 import { at, listAt, type Table, textAt, textsAt } from "./project-files.js";
 
 export interface UvIndex {

@@ -100,7 +100,7 @@ export class Steward implements Backend {
    * Ends the build: warns of misspelt pins and gives, for each section of pins, the versions that
    * were used and that no lock file fixes.
    */
-  async unlocked(): Promise<
+  async conclude(): Promise<
     Array<{ section: string; packages: PackageId[]; picked: PackageId[] }>
   > {
     const reviews = (await Promise.all(this.parts.values())).map(({ review }) => review);

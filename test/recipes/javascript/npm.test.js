@@ -13,9 +13,9 @@ import {
   succeeded,
   unpacked,
   userEnvironment,
-} from "../support/cli.js";
-import { exists, folder, read } from "../support/files.js";
-import { startRegistry } from "../support/registry.js";
+} from "../../support/cli.js";
+import { exists, folder, read } from "../../support/files.js";
+import { startRegistry } from "../../support/registry.js";
 
 const app = (fields) => ({ name: "app", version: "1.0.0", ...fields });
 const lock = async (cwd, home, ...flags) =>

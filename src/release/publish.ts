@@ -5,8 +5,8 @@ import { ReleaseError } from "../errors.js";
 import { type Task, warn } from "../events.js";
 import { type Rename, renameAll } from "../install/rename-all.js";
 import { removeIfKilled } from "../processes.js";
-import { checksumLine } from "./checksum-file.js";
-import { sign } from "./sign.js";
+import { checksumLine } from "../audit/checksum-file.js";
+import { sign } from "../audit/sign.js";
 
 export interface SideFiles {
   /** The absolute path of `ARCHIVE.sha256`. */

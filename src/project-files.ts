@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { DISTRIBUTIONS } from "../paths.js";
+import { DISTRIBUTIONS } from "./paths.js";
 
 /** Folders that hold what a build fetched or made. */
 const DERIVED = new RegExp(`^(\\..*|node_modules|target|${DISTRIBUTIONS})$`);
