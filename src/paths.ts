@@ -100,6 +100,7 @@ export function findCommand(command: string, searchPath = process.env.PATH): str
     });
 }
 
+/** Whether `value` is one name, and no path. */
 export function isFileName(value: unknown): boolean {
   return (
     typeof value === "string" && /^[^/\\\p{Cc}]+$/u.test(value) && value !== "." && value !== ".."

@@ -7,6 +7,7 @@ import { errorMessage, usageError } from "../errors.js";
 import type { Task } from "../events.js";
 import { checkRelease } from "../install/check.js";
 import { bootstrap, exec, install, test } from "../install/install.js";
+import { redactUrls } from "../secrets.js";
 import { counted, didYouMean, listed } from "../text.js";
 import { type Outcome, perform } from "./perform.js";
 
@@ -108,12 +109,15 @@ function parse(argv: string[], script: string) {
   try {
     parsed = parseArgs({ args: argv.slice(0, split), options: FLAGS, allowPositionals: true });
   } catch (error) {
-    throw usageError(errorMessage(error).replace(/\. .*/s, "."), remedy);
+    throw usageError(redactUrls(errorMessage(error)).replace(/\. .*/s, "."), remedy);
   }
   const [command = "install", extra] = parsed.positionals.filter((word) => !isAssignment(word));
   const rest = argv.slice(split + 1);
   if (!COMMANDS.includes(command))
-    throw usageError(`There is no command "${command}".`, didYouMean(command, COMMANDS) + remedy);
+    throw usageError(
+      `There is no command "${redactUrls(command)}".`,
+      didYouMean(command, COMMANDS) + remedy,
+    );
   if (command === "exec" && (extra !== undefined || rest.length === 0) && !parsed.values.help) {
     throw usageError(
       "exec needs -- and then a command.",
@@ -122,7 +126,10 @@ function parse(argv: string[], script: string) {
   }
   const stray = extra ?? (command === "exec" ? undefined : rest[0]);
   if (stray !== undefined)
-    throw usageError(`"${stray}" is neither an option nor section:option=value.`, remedy);
+    throw usageError(
+      `"${redactUrls(stray)}" is neither an option nor section:option=value.`,
+      remedy,
+    );
   const problem = findPrefixProblem(command, parsed.values);
   if (problem) throw usageError(problem, remedy);
   return { flags: parsed.values, command, args: parsed.positionals.filter(isAssignment), rest };

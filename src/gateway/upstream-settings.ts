@@ -1,6 +1,8 @@
 import os from "node:os";
 import path from "node:path";
+import { ReleaseError } from "../errors.js";
 import { readIfPresent } from "../paths.js";
+import { ESCAPE_PASSWORD } from "../secrets.js";
 import { decodeLoosely } from "../text.js";
 
 /** The user's way to the network. None of it ships. */
@@ -10,13 +12,15 @@ export interface UpstreamSettings {
   /** Certificates to trust beside the system's, as PEM text. */
   authorities: readonly string[];
   /** From a client's settings; the usual variables apply where there is none. */
-  proxy?: { httpProxy?: string; httpsProxy?: string; noProxy?: string };
+  proxy?: Proxies;
   /** Milliseconds that a server may stay silent. */
   timeout: number;
   retries: number;
   /** Ask no server, and use the shared cache alone. */
   offline: boolean;
 }
+
+type Proxies = { httpProxy?: string; httpsProxy?: string; noProxy?: string };
 
 export interface Mirror {
   prefix: string;
@@ -42,6 +46,27 @@ export const DEFAULT_UPSTREAM: UpstreamSettings = {
 export function mirrored(url: string, mirrors: readonly Mirror[]): string {
   const mirror = longest(mirrors.filter(({ prefix }) => url.startsWith(prefix)));
   return mirror ? mirror.replacement + url.slice(mirror.prefix.length) : url;
+}
+
+/** A client's proxies or else the usual variables, as URLs. Throws for one that cannot be used. */
+export function chooseProxies(given: Proxies = {}): Proxies {
+  const choose = (setting: string | undefined, variable: string): string | undefined => {
+    const text = setting ?? process.env[variable] ?? process.env[variable.toUpperCase()];
+    // As for curl and pip, a bare HOST:PORT is an HTTP proxy.
+    const address = text?.replace(/^(?!\w+:\/\/)(?=.)/, "http://").replace(/^socks5h:/i, "socks5:");
+    if (!address || /^(https?|socks5?):$/.test(URL.parse(address)?.protocol ?? "")) return address;
+    const place = setting === undefined ? variable : "a package manager's settings";
+    throw new ReleaseError(
+      "FETCH_FAILED",
+      `The proxy in ${place} is no http://, https:// or socks5:// address.`,
+      `Correct it. ${ESCAPE_PASSWORD}`,
+    );
+  };
+  return {
+    httpProxy: choose(given.httpProxy, "http_proxy"),
+    httpsProxy: choose(given.httpsProxy, "https_proxy"),
+    noProxy: given.noProxy,
+  };
 }
 
 export function credentialFor(

@@ -7,6 +7,7 @@ import type { Ask } from "./backend.js";
 import { fetchFailed } from "./failures.js";
 import { trustContext } from "./trust.js";
 import {
+  chooseProxies,
   credentialFor,
   mirrored,
   readNetrc,
@@ -153,11 +154,14 @@ export class Upstream {
     const { EnvHttpProxyAgent } = await import("undici");
     const { authorities, proxy, timeout } = this.settings;
     const tls = { secureContext: trustContext(authorities), rejectUnauthorized: true, timeout };
+    const proxies = chooseProxies(proxy);
+    // Given `proxyTls`, undici would speak TLS to a SOCKS proxy.
+    const socks = Object.values(proxies).some((address) => /^socks5?:/i.test(address ?? ""));
     return new EnvHttpProxyAgent({
-      ...proxy,
+      ...proxies,
       connect: tls,
       requestTls: tls,
-      proxyTls: tls,
+      proxyTls: socks ? undefined : tls,
       proxyTunnel: false,
       connections: 24,
       headersTimeout: timeout,

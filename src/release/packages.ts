@@ -12,7 +12,7 @@ import {
   type WorkingSet,
   workingSetFile,
 } from "../recipes/packages/working-set.js";
-import { DEFAULT_CONFIG } from "../run/configuration.js";
+import { DEFAULT_CONFIG } from "../run/find-config.js";
 import type { NetworkOptions } from "../run/network.js";
 import { InstalledState } from "../run/state.js";
 import { withTemporary } from "../temporary.js";

@@ -6,7 +6,7 @@ import type { Task } from "../events.js";
 import { withLog } from "../log.js";
 import type { DetectedPart } from "../recipes/ecosystem.js";
 import { ecosystems } from "../recipes/table.js";
-import { DEFAULT_CONFIG } from "../run/configuration.js";
+import { DEFAULT_CONFIG } from "../run/find-config.js";
 import { detectBelow, detectedText, detectParts } from "../run/detect.js";
 import { runLiveBuild } from "../run/live-build.js";
 import { Network, type NetworkOptions } from "../run/network.js";

@@ -3,18 +3,11 @@ import os from "node:os";
 import path from "node:path";
 import type { ConfigOrigin } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
-import { decodeText } from "../config/decode.js";
 import { type ConfigSource, loadConfig } from "../config/load.js";
 import { ReleaseError } from "../errors.js";
-import { type Task, warn } from "../events.js";
 import { isFile, isInside, staysInside } from "../paths.js";
-import type { DetectedPart } from "../recipes/ecosystem.js";
 import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
-import { ecosystems } from "../recipes/table.js";
 import { didYouMean } from "../text.js";
-import { detectBelow, detectedText, detectParts } from "./detect.js";
-
-export const DEFAULT_CONFIG = "release.cfg";
 
 /** The options of `[release]`. docs/options.md describes them. */
 export const RELEASE_OPTIONS = [
@@ -45,48 +38,6 @@ export interface ConfigRequest {
   outside: ReadOutside;
   /** Whether the user's defaults file applies. It never does to a release. */
   userDefaults?: boolean;
-}
-
-/** Finds the configuration file, and detects the parts unless that file lists them. */
-export async function findConfig(
-  request: Omit<ConfigRequest, "origin"> & Task,
-  given: string | undefined,
-  args: readonly string[],
-): Promise<ConfigOrigin> {
-  const { root } = request;
-  const file =
-    given ?? (fs.existsSync(path.join(root, DEFAULT_CONFIG)) ? DEFAULT_CONFIG : undefined);
-  const adopted = file === undefined ? undefined : adopt(root, file);
-  if (adopted) return withParts({ arguments: [...args] }, [adopted]);
-  const written = await loadSources({ ...request, origin: { file, arguments: [] } });
-  const origin = { file, arguments: [...args] };
-  if (written.raw("release", "parts") !== undefined) return origin;
-
-  const parts = await detectParts(root);
-  if (!args.some((argument) => /^(release:)?parts\s*\+?=/.test(argument))) {
-    for (const section of written
-      .sections()
-      .filter((name) => written.raw(name, "recipe") && !parts.some((part) => part.name === name))) {
-      const misspelt = written.sections().find((name) => written.raw(name, "parts") !== undefined);
-      const hint = misspelt
-        ? `Should [${misspelt}] be [release]?`
-        : `Add "parts = ${section}" to [release].`;
-      warn(
-        request,
-        `${written.where(section)}: [${section}] is not listed in any parts option of [release]. ${hint}`,
-      );
-    }
-    const below = (await detectBelow(root, parts)).map(
-      ({ options }) => `${options.directory} (${options.recipe})`,
-    );
-    if (below.length > 0) {
-      warn(
-        request,
-        `Only the project's root is detected, so these folders get no part: ${below.join(", ")}. Unless the build installs them itself, run \`source-release init\`, which adds them.`,
-      );
-    }
-  }
-  return withParts(origin, parts);
 }
 
 /** The whole configuration, with the folders of `[release]` checked and made absolute. */
@@ -185,17 +136,4 @@ export function loadSources({
 function userDefaultsFile(): string {
   const base = process.env.XDG_CONFIG_HOME || path.join(os.homedir(), ".config");
   return path.resolve(base, "source-release/default.cfg");
-}
-
-function adopt(root: string, file: string): DetectedPart | undefined {
-  const absolute = path.resolve(root, file);
-  if (!isFile(absolute)) return undefined;
-  const text = decodeText(fs.readFileSync(absolute), file);
-  return ecosystems.map((ecosystem) => ecosystem.adopt?.({ file, text })).find(Boolean);
-}
-
-function withParts(origin: ConfigOrigin, parts: DetectedPart[]): ConfigOrigin {
-  if (parts.length === 0) return origin;
-  const foreign = parts.some(({ takesArguments }) => takesArguments) || undefined;
-  return { ...origin, detected: detectedText(parts), foreign };
 }

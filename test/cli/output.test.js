@@ -128,6 +128,19 @@ test("what detection leaves out is pointed out, and `init` adds it", async () =>
   );
 });
 
+test("a file that adds to `parts` is told that it does not add to the detected ones", async () => {
+  const part = "\n[a]\nrecipe = mkdir\npath = made";
+  const cwd = folder({
+    Makefile: "all:",
+    "adds.cfg": `[release]\nparts += a${part}`,
+    "sets.cfg": `[release]\nparts = a${part}`,
+    "extends.cfg": "[release]\nextends = sets.cfg\nparts += a",
+  });
+  const said = async (file) => succeeded(await cli(["build", "--config", file], { cwd })).stderr;
+  expect(await said("adds.cfg")).toMatch(/warning: adds.cfg:2: .* does not add to make\./);
+  expect((await said("sets.cfg")) + (await said("extends.cfg"))).not.toContain("warning");
+});
+
 test("having no tests, and no place for a cache, are warnings", async () => {
   const env = { XDG_CACHE_HOME: path.join(folder({ file: "" }), "file") };
   const { stderr } = succeeded(await cli([project("true"), "--test", "--no-verify"], { env }));

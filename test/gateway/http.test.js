@@ -138,7 +138,7 @@ test("the user's proxy, its password and NO_PROXY apply upstream", async () => {
     `curl -fsS https://secure.example.test/file http://plain.example.test/file ${direct.url}/file`,
   );
   await release(source, ["--no-verify"], {
-    env: { https_proxy: url, http_proxy: url, NO_PROXY: "127.0.0.1" },
+    env: { https_proxy: url, http_proxy: url.replace("http://", ""), NO_PROXY: "127.0.0.1" },
   });
   const login = `Basic ${btoa("me:pass")}`;
   expect(seen).toEqual([
@@ -146,6 +146,34 @@ test("the user's proxy, its password and NO_PROXY apply upstream", async () => {
     ["http://plain.example.test/file", login],
   ]);
   expect(direct.requests).toHaveLength(1);
+});
+
+test("a SOCKS proxy is given the host's name, and an unusable proxy is named without its password", async () => {
+  const origin = await startOrigin({ "/file": "x" }, { tls: true });
+  const asked = [];
+  const socks = net.createServer(async (socket) => {
+    await once(
+      socket.on("error", () => {}),
+      "data",
+    );
+    socket.write(Buffer.of(5, 0));
+    const [request] = await once(socket, "data");
+    asked.push(request.toString("latin1", 5, 5 + request[4]));
+    socket.write(Buffer.of(5, 0, 0, 1, 0, 0, 0, 0, 0, 0));
+    socket.pipe(net.connect(origin.port, "127.0.0.1").on("error", () => {})).pipe(socket);
+  });
+  await once(socks.unref().listen(0, "127.0.0.1"), "listening");
+  const source = project("curl -fsS https://secure.example.test/file");
+  const env = { https_proxy: `socks5h://127.0.0.1:${socks.address().port}` };
+  await release(source, ["--no-verify", "release:timeout=10", "release:retries=0"], { env });
+  expect(asked).toEqual(["secure.example.test"]);
+
+  for (const https_proxy of ["ftp://127.0.0.1:9", "http://me:hid/den@127.0.0.1:9"]) {
+    const message = failed(await cli([source], { env: { https_proxy } }), "FETCH_FAILED");
+    expect(message).toContain("The proxy in https_proxy is no");
+    expect(message).not.toContain("hid/den");
+  }
+  await release(project("sleep 0.5"), ["--no-verify"], { env: { https_proxy: "ftp://x" } });
 });
 
 test("a certificate that the user does not trust is refused, whatever the client says", async () => {

@@ -94,6 +94,11 @@ for (const [format, tool] of [
   });
 }
 
+test("a name that zip cannot hold is refused before the build", async () => {
+  const source = folder({ "release.cfg": commandConfig("false"), "back\\slash": "" });
+  expect(failed(await cli([source, "--format", "zip"]), "BUNDLE_NAME")).toContain("back\\slash");
+});
+
 testWith("curl")(
   "one commit gives the same bytes whatever the folder, umask, zone or order of downloads",
   async () => {

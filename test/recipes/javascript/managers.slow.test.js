@@ -115,6 +115,7 @@ describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other,
     made = await release(source, ["--no-verify", "--format=tar", "--platform=darwin-arm64"], user);
     expect(made.parts).toEqual([{ name: tool, recipe: tool }]);
     expect(made.stderr).toMatch(/no install scripts for darwin-arm64.*\n\s+engine@1\.0\.0\n/);
+    expect(made.picked.some(({ name }) => packages[0].startsWith(`${name}@`))).toBe(!declared);
     const archive = fs.readFileSync(made.archive);
     expect([TOKEN, SCOPE_TOKEN].filter((token) => archive.includes(token))).toEqual([]);
     const { downloads, repositories } = manifestOf(unpacked(made));

@@ -3,6 +3,7 @@ import path from "node:path";
 import semver from "semver";
 import { parseChecksum, verifyChecksum } from "../../../cache/checksum.js";
 import { ReleaseError } from "../../../errors.js";
+import type { Lock } from "../../../gateway/backend.js";
 import { removeTree } from "../../../paths.js";
 import { currentPlatform, parsePlatform, type Platform, platformName } from "../../../platform.js";
 import { shellQuote } from "../../../text.js";
@@ -133,7 +134,25 @@ async function resolve(
     ...loginVariables(part, directory),
     npm_config_userconfig: registriesFile(part.home, distribution.tool),
   };
-  await part.run("npm", args.split(/\s+/), { cwd, env }).catch((error: unknown) => {
+  const platforms = [
+    currentPlatform(),
+    ...part.release.platforms.map((name) => parsePlatform(name)!),
+  ];
+  const names = [
+    distribution.package,
+    ...platforms.flatMap((platform) => distribution.native?.(platform) ?? []).sort(),
+  ];
+  // An exact version fixes these packages as a lock file would.
+  const exact = semver.valid(range);
+  const lock: Lock | undefined = exact
+    ? {
+        file: part.options.version
+          ? `${part.name}:version`
+          : path.relative(part.root, path.join(directory, "package.json")),
+        packages: names.map((name) => ({ type: "npm", name, version: exact })),
+      }
+    : undefined;
+  await part.run("npm", args.split(/\s+/), { cwd, env, lock }).catch((error: unknown) => {
     if (!(error instanceof ReleaseError) || !error.output?.includes("ETARGET")) throw error;
     throw new ReleaseError(
       "PACKAGE_MANAGER_UNSUPPORTED",
@@ -144,14 +163,6 @@ async function resolve(
   const { packages } = readJsonObject<{ packages: Record<string, Tarball> }>(
     path.join(cwd, "package-lock.json"),
   )!;
-  const platforms = [
-    currentPlatform(),
-    ...part.release.platforms.map((name) => parsePlatform(name)!),
-  ];
-  const names = [
-    distribution.package,
-    ...platforms.flatMap((platform) => distribution.native?.(platform) ?? []).sort(),
-  ];
   return Object.fromEntries(
     names.flatMap((name) => {
       const { version, resolved, integrity, engines } = packages[`node_modules/${name}`] ?? {};
