@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { run } from "../../test/support/process.js";
+import { start } from "../../test/support/process.js";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const CLI = path.join(ROOT, "bin/source-release.js");
@@ -39,7 +39,7 @@ export function copy(source) {
 }
 
 export async function must(command, args, options) {
-  const result = await run(command, args, { env: userEnv, ...options });
+  const result = await start(command, args, { env: userEnv, ...options }).done;
   if (result.status !== 0)
     throw new Error(`${command} ${args.join(" ")}\n${result.stdout}${result.stderr}`);
   return result.stdout;

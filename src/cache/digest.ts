@@ -1,26 +1,28 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
+import { setImmediate } from "node:timers/promises";
 
-const SMALL_FILE = 1 << 18;
+/** Every call shares it, since none waits between filling it and hashing it. */
+const buffer = Buffer.allocUnsafeSlow(1 << 18);
+/** How many reads may pass before signals and requests get their turn. */
+const BURST = 16;
 
 export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
 }
 
-/** The digest of a file in hexadecimal, read through one buffer whatever the file's size. */
+/** The digest of a file in hexadecimal. Asynchronous reads would cost more than the hashing. */
 export async function digestFile(file: string, algorithm = "sha256"): Promise<string> {
   const hash = createHash(algorithm);
-  // For a small file, the round trips of asynchronous reading cost more than the hashing.
-  if (fs.statSync(file).size <= SMALL_FILE) return hash.update(fs.readFileSync(file)).digest("hex");
-  const handle = await fs.promises.open(file);
+  const descriptor = fs.openSync(file, "r");
   try {
-    const buffer = Buffer.allocUnsafe(1 << 20);
-    for (;;) {
-      const { bytesRead } = await handle.read(buffer, 0, buffer.length);
-      if (bytesRead === 0) return hash.digest("hex");
-      hash.update(buffer.subarray(0, bytesRead));
+    for (let reads = 1; ; reads++) {
+      const count = fs.readSync(descriptor, buffer);
+      if (count === 0) return hash.digest("hex");
+      hash.update(buffer.subarray(0, count));
+      if (reads % BURST === 0) await setImmediate();
     }
   } finally {
-    await handle.close();
+    fs.closeSync(descriptor);
   }
 }

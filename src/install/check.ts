@@ -3,11 +3,10 @@ import path from "node:path";
 import { digestFile } from "../cache/digest.js";
 import { type Manifest, shippedFiles } from "../cache/manifest.js";
 import { damaged, parseManifest } from "../cache/read-manifest.js";
+import { pacer } from "../checkout/walk.js";
 import { errorCode } from "../errors.js";
 import { DISTRIBUTIONS } from "../paths.js";
 import { listed } from "../text.js";
-
-const PARALLEL_READS = 8;
 
 /** Reads the manifest of the unpacked release at `root`, and checks every file that it ships. */
 export async function checkRelease(root: string, signal?: AbortSignal): Promise<Manifest> {
@@ -27,15 +26,12 @@ export async function checkRelease(root: string, signal?: AbortSignal): Promise<
     ...shipped.filter(({ file, sha256 }) => sums.get(file) !== sha256).map(({ file }) => file),
   ].map((name) => `${name} is not rightly listed in SHA256SUMS`);
   const sizes = new Map(shipped.map(({ file, size }) => [file, size]));
-  const queue = sums.entries();
-  const work = async (): Promise<void> => {
-    for (const [name, digest] of queue) {
-      signal?.throwIfAborted();
-      const problem = await findProblem(path.join(folder, name), digest, sizes.get(name));
-      if (problem) problems.push(`${name} ${problem}`);
-    }
-  };
-  await Promise.all(Array.from({ length: PARALLEL_READS }, work));
+  const pace = pacer(signal);
+  for (const [name, digest] of sums) {
+    await pace();
+    const problem = await findProblem(path.join(folder, name), digest, sizes.get(name));
+    if (problem) problems.push(`${name} ${problem}`);
+  }
   if (problems.length > 0)
     throw damaged(`The files in ${DISTRIBUTIONS} are not as released:${listed(problems.sort())}`);
   return manifest;
