@@ -3,9 +3,9 @@ import path from "node:path";
 import { isInside } from "../../paths.js";
 import type { Platform } from "../../platform.js";
 import type { Deployment } from "../recipe.js";
+import { releaseFiles } from "../release-layout.js";
 import { commandsOf, type Package } from "./package-json.js";
 import { installDependencies, type Project, withScratchCopy } from "./project.js";
-import { releaseFiles } from "../release-layout.js";
 import { runtimeFiles } from "./runtime-files.js";
 import { runtimeTree } from "./runtime-tree.js";
 

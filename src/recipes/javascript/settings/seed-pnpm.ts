@@ -11,7 +11,8 @@ interface Work {
   next: Int32Array;
 }
 
-const MOST_THREADS = 3;
+/** Each takes about 45 MB. */
+const MOST_THREADS = 2;
 
 export function pnpmStore(home: string): string {
   return path.join(home, ".local/share/pnpm/store");
