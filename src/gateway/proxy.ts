@@ -34,7 +34,6 @@ export async function startProxy(
   handlers: ProxyHandlers,
 ): Promise<{ address: ProxyAddress; close(): void }> {
   const [host, username, password] = ["127.0.0.1", "gateway", randomBytes(16).toString("hex")];
-  const expected = Buffer.from(Buffer.from(`${username}:${password}`).toString("base64"));
   const sockets = new Set<net.Socket>();
   const tunnels = new WeakMap<net.Socket, string>();
   /** Connections that began by giving the password, in a CONNECT to the gateway itself. */
@@ -51,10 +50,25 @@ export async function startProxy(
     return socket.on("error", () => socket.destroy()).on("close", () => sockets.delete(socket));
   }
 
-  function admitted(request: http.IncomingMessage): boolean {
-    if (introduced.has(request.socket)) return true;
-    const given = Buffer.from(request.headers["proxy-authorization"]?.split(" ")[1] ?? "");
-    return given.length === expected.length && timingSafeEqual(given, expected);
+  /**
+   * The user name under which `request` gives the password. On the connections that it opens in
+   * parallel, Maven 3.9 gives it as `Authorization`, and takes a 407 as final. So that header
+   * counts too, and loses the password, which no server may see.
+   */
+  function takeLogin({ headers, headersDistinct }: http.IncomingMessage): string | undefined {
+    const { authorization = [], "proxy-authorization": forProxy = [] } = headersDistinct;
+    const forServer = authorization.find((value) => !userIn(value));
+    if (forServer === undefined) delete headers.authorization;
+    else headers.authorization = forServer;
+    return [...forProxy, ...authorization].map(userIn).find(Boolean);
+  }
+
+  function userIn(header: string): string | undefined {
+    const given = Buffer.from(header.split(" ")[1] ?? "");
+    return [username].find((user) => {
+      const expected = Buffer.from(btoa(`${user}:${password}`));
+      return given.length === expected.length && timingSafeEqual(given, expected);
+    });
   }
 
   function dial(target: URL): net.Socket {
@@ -109,7 +123,8 @@ export async function startProxy(
   server.on("connection", track);
   server.on("connect", (request: http.IncomingMessage, socket: net.Socket, head: Buffer) => {
     const target = URL.parse(`http://${request.url}`);
-    if (!admitted(request))
+    const user = takeLogin(request);
+    if (!user && !introduced.has(socket))
       return void socket.end(`HTTP/1.1 407 Password Required\r\n${CHALLENGE}`);
     if (!target) return void socket.end("HTTP/1.1 400 Bad Request\r\n\r\n");
     if (head.length > 0) socket.unshift(head);
@@ -131,7 +146,8 @@ export async function startProxy(
   });
   server.on("request", (request, response) => {
     const origin = tunnels.get(request.socket);
-    if (!origin && !admitted(request)) {
+    const user = takeLogin(request);
+    if (!user && !origin && !introduced.has(request.socket)) {
       return void response
         .writeHead(407, { "proxy-authenticate": REALM, "content-length": 0 })
         .end();
