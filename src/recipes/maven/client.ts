@@ -37,6 +37,8 @@ function configure(context: ClientContext): Record<string, string> {
     "javax.net.ssl.trustStore": write("authority.jks", trustStore(gateway.authority)),
     "javax.net.ssl.trustStoreType": "JKS",
     "javax.net.ssl.trustStorePassword": TRUST_STORE_PASSWORD,
+    // Maven 4 uses Java's own HTTP client, which would give a proxy no password for a tunnel.
+    "jdk.http.auth.tunneling.disabledSchemes": "",
     // From 3.10 on, Maven would fetch each repository's list of groups, which changes daily.
     "aether.remoteRepositoryFilter.prefixes": "false",
   }).map(([name, value]) => `-D${name}=${value}`);
