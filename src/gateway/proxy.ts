@@ -3,6 +3,7 @@ import { once } from "node:events";
 import http from "node:http";
 import net from "node:net";
 import tls from "node:tls";
+import { RESOLVING_HEADER, RESOLVING_USER } from "../indexes/resolving.js";
 import type { Authority } from "./authority.js";
 import { hostOf, LOOPBACK, portOf } from "./loopback.js";
 import { NO_REPLY } from "./node-shim.js";
@@ -25,6 +26,12 @@ export interface ProxyHandlers {
   unreachable(origin: string, reason?: string): void;
 }
 
+interface Tunnel {
+  origin: string;
+  /** The user name under which it was opened. */
+  user: string | undefined;
+}
+
 /** How long a client may stay silent before its server is given the chance to speak first. */
 const SILENCE = 1000;
 
@@ -35,7 +42,7 @@ export async function startProxy(
 ): Promise<{ address: ProxyAddress; close(): void }> {
   const [host, username, password] = ["127.0.0.1", "gateway", randomBytes(16).toString("hex")];
   const sockets = new Set<net.Socket>();
-  const tunnels = new WeakMap<net.Socket, string>();
+  const tunnels = new WeakMap<net.Socket, Tunnel>();
   /** Connections that began by giving the password, in a CONNECT to the gateway itself. */
   const introduced = new WeakSet<net.Socket>();
   const server = http.createServer({
@@ -65,7 +72,7 @@ export async function startProxy(
 
   function userIn(header: string): string | undefined {
     const given = Buffer.from(header.split(" ")[1] ?? "");
-    return [username].find((user) => {
+    return [username, RESOLVING_USER].find((user) => {
       const expected = Buffer.from(btoa(`${user}:${password}`));
       return given.length === expected.length && timingSafeEqual(given, expected);
     });
@@ -83,7 +90,12 @@ export async function startProxy(
     upstream.once("error", () => client.destroy());
   }
 
-  async function openTunnel(socket: net.Socket, target: URL, hostAndPort: string): Promise<void> {
+  async function openTunnel(
+    socket: net.Socket,
+    target: URL,
+    hostAndPort: string,
+    user: string | undefined,
+  ): Promise<void> {
     const local = LOOPBACK.test(target.hostname);
     let early: net.Socket | undefined;
     const timer = setTimeout(() => {
@@ -103,12 +115,12 @@ export async function startProxy(
       const secureContext = authority.contextFor(hostOf(target));
       const options = { isServer: true, secureContext, ALPNProtocols: ["http/1.1"] };
       const secure = new tls.TLSSocket(socket, options);
-      tunnels.set(secure, `https://${hostAndPort}`);
+      tunnels.set(secure, { origin: `https://${hostAndPort}`, user });
       server.emit("connection", secure);
     } else if (
       /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (\/|http)/.test(first.toString("latin1", 0, 16))
     ) {
-      tunnels.set(socket, `http://${hostAndPort}`);
+      tunnels.set(socket, { origin: `http://${hostAndPort}`, user });
       server.emit("connection", socket);
       socket.resume();
     } else if (local) {
@@ -141,12 +153,12 @@ export async function startProxy(
       upstream.once("connect", () => (accept(), join(socket, upstream)));
     } else {
       accept();
-      openTunnel(socket, target, request.url!).catch(() => socket.destroy());
+      openTunnel(socket, target, request.url!, user).catch(() => socket.destroy());
     }
   });
   server.on("request", (request, response) => {
-    const origin = tunnels.get(request.socket);
-    const user = takeLogin(request);
+    const login = takeLogin(request);
+    const { origin, user = login } = tunnels.get(request.socket) ?? {};
     if (!user && !origin && !introduced.has(request.socket)) {
       return void response
         .writeHead(407, { "proxy-authenticate": REALM, "content-length": 0 })
@@ -157,7 +169,10 @@ export async function startProxy(
       origin ? origin + request.url!.replace(/^\w+:\/\/[^/]*/, "") : request.url!,
     );
     if (!url || !/^https?:$/.test(url.protocol)) return void response.writeHead(400).end();
-    if (!handlers.isOwnServer(url)) return handlers.request(url, request, response);
+    if (!handlers.isOwnServer(url)) {
+      if (user === RESOLVING_USER) request.headers[RESOLVING_HEADER] = "true";
+      return handlers.request(url, request, response);
+    }
     const headers = { ...request.headers };
     delete headers["proxy-authorization"];
     const options = { method: request.method, headers, createConnection: () => dial(url) };

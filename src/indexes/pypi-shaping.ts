@@ -12,7 +12,7 @@ export const pypiShaping: Shaping = {
   normalize: normalizeName,
   sameVersion: (a, b) => canonical(a) === canonical(b),
   nameOf: (url) =>
-    url.pathname.endsWith(".metadata")
+    url.pathname.endsWith(".metadata") || parseDistributionName(filenameOf(url))
       ? undefined
       : normalizeName(decodeLoosely(url.pathname.split("/").findLast(Boolean) ?? "")),
   offer,

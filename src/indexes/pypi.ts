@@ -5,6 +5,7 @@ import type { IndexFormat, PackageFile, Page, Shipped } from "./format.js";
 import { declaredLicense, METADATA_MEMBER, parseMetadata } from "./pypi-metadata.js";
 import { filenameOf, normalizeName, parseDistributionName } from "./pypi-names.js";
 import type { ListedFile } from "./pypi-page.js";
+import { RESOLVING_HEADER } from "./resolving.js";
 
 export const pypiIndex: IndexFormat = { type: "pypi", identify, isPage, prune, license };
 
@@ -22,11 +23,16 @@ function identify(url: URL): PackageId | undefined {
 function isPage(url: URL, headers: Readonly<Record<string, string>>): boolean {
   const { accept = "", "user-agent": agent = "" } = headers;
   if (isMetadata(url)) return true;
-  if (parseDistributionName(filenameOf(url))) return false;
+  // Where an index serves no metadata apart, a resolver reads the file in its place.
+  if (isDistribution(url)) return RESOLVING_HEADER in headers;
   if (accept.includes("vnd.pypi.simple")) return true;
   // Old pips, uv on a page of links, and zc.buildout, which does not say what it accepts.
   if (/^(pip|uv)\//.test(agent)) return accept.startsWith("text/html");
   return /^(setuptools|zc\.buildout)\//.test(agent);
+}
+
+function isDistribution(url: URL): boolean {
+  return parseDistributionName(filenameOf(url)) !== undefined;
 }
 
 /** A file's metadata, which an index serves apart so that a resolver need not fetch the file. */
@@ -40,8 +46,9 @@ async function prune(
   shipped: Shipped,
 ): Promise<Array<string | Buffer | null | undefined>> {
   const { parseSimplePage, renderSimplePage } = await import("./pypi-page.js");
-  const read = new Set(pages.map(({ url }) => url.href));
+  const read = new Set(pages.flatMap(({ url }) => (isDistribution(url) ? [] : url.href)));
   return pages.map(({ url, contentType, read: body }) => {
+    if (isDistribution(url)) return null;
     // With the file itself at hand, a resolver is not told of its metadata.
     if (isMetadata(url))
       return shipped.urls.has(url.href.replace(/\.metadata(?=\?|$)/, "")) ? null : body();

@@ -14,10 +14,9 @@ export interface UvLock extends Required<Lock> {
   files: Map<string, { wheels: string[]; source?: string }>;
 }
 
-export function readUvLock(part: Part): UvLock | undefined {
-  const directory = part.path("directory", ".");
+export function readUvLock(part: Part, file: string): UvLock | undefined {
+  const directory = path.dirname(file);
   if (!hasFile(directory, "uv.lock")) return undefined;
-  const file = path.join(directory, "uv.lock");
   const lock: UvLock = {
     file: path.relative(part.root, file),
     packages: [],

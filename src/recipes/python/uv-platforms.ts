@@ -56,7 +56,8 @@ export async function fetchLockedForPlatforms(
   if (needed.length > 0) await fetchForPlatforms(part, tools, needed, {});
 }
 
-function fits(url: string, platform: Platform, python: string): boolean {
+/** Whether the file at `url` is a wheel for `platform` and the version `python`. */
+export function fits(url: string, platform: Platform, python: string): boolean {
   const tags = parseDistributionName(filenameOf(new URL(url)))?.tags;
   if (!tags) return false;
   const family = (tag: string): string =>

@@ -23,8 +23,8 @@ import { forDevelopment } from "./run-time.js";
 import { TEST_NAMES, testCommand } from "./test-command.js";
 import { checkVersionOption, installTool, lockFor, requirementFor, toolsOf } from "./tool.js";
 import { WITHOUT_USER_INDEXES } from "./uv-client.js";
-import { readUvLock } from "./uv-lock.js";
 import { fetchLockedForPlatforms } from "./uv-platforms.js";
+import { ownLock, provideLock, RESOLVES_AFRESH, workspaceLock } from "./uv-resolution.js";
 import { Virtualenv } from "./virtualenv.js";
 
 export const uv: Recipe = {
@@ -40,13 +40,11 @@ export const uv: Recipe = {
   async install(part) {
     if (!hasFile(part.path("directory", "."), "pyproject.toml"))
       throw part.invalid("directory", "holds no pyproject.toml", "Name the folder that does.");
-    const lock = readUvLock(part);
+    const lock = ownLock(part);
     await installUv(part);
     const venv = Virtualenv.of(part);
     await venv.create(part);
-    // uv rebuilds a project only when pyproject.toml has changed.
-    const rebuilt = (lock?.local ?? []).map((name) => `--reinstall-package=${name}`);
-    await sync(part, ["--no-default-groups"], rebuilt);
+    await sync(part, ["--no-default-groups"], { rebuild: true });
     if (lock) await requireCurrentLock(part);
     const groups = words(part.options.groups ?? "").map((name) => `--group=${name}`);
     if (groups.length > 0)
@@ -96,9 +94,8 @@ async function usersVersion({ temporary, signal }: Part): Promise<string> {
 async function sync(
   part: Part,
   selection: readonly string[],
-  more: readonly string[] = [],
+  { rebuild = false } = {},
 ): Promise<void> {
-  const lock = readUvLock(part);
   const given = argumentsIn(part, "install-arguments");
   const choice = (word: string): boolean =>
     /^--(package|all-(extras|groups)|(no-)?(extra|group))(=|$)/.test(word);
@@ -110,12 +107,19 @@ async function sync(
   const allowed = words(part.options["allow-wheels"] ?? "").map(
     (name) => `--no-build-package=${name}`,
   );
+  const formats = part.flag("source-only", false) ? ["--no-binary", ...allowed] : [];
+  const own = ownLock(part);
+  const lock = own ?? (await provideLock(part, [...formats, ...given], runUv.bind(null, part)));
   const how = [
     ...(lock ? ["--frozen"] : []),
     ...(part.flag("editable", false) ? [] : ["--no-editable"]),
-    ...(part.flag("source-only", false) ? ["--no-binary", ...allowed] : []),
+    ...formats,
+    // uv rebuilds a project only when pyproject.toml has changed.
+    ...(rebuild && lock ? lock.local : []).map((name) => `--reinstall-package=${name}`),
   ];
-  await runUv(part, ["sync", "--inexact", ...how, ...chosen, ...more, ...given], { lock });
+  const rest = given.filter((word) => lock === own || !RESOLVES_AFRESH.test(word));
+  // Only a lock file of the project's own vouches for a download.
+  await runUv(part, ["sync", "--inexact", ...how, ...chosen, ...rest], { lock: own });
   if (otherPlatforms(part).length === 0) return;
   const alsoChosen = given.filter(
     (word, index) => choice(word) || (!word.startsWith("-") && choice(given[index - 1] ?? "")),
@@ -124,7 +128,7 @@ async function sync(
   const exported = await runUv(part, ["export", ...plain, ...chosen, ...alsoChosen], {
     capture: true,
   });
-  await fetchLockedForPlatforms(part, readUvLock(part)!, exported);
+  await fetchLockedForPlatforms(part, lock ?? workspaceLock(part)!, exported);
 }
 
 function runUv(part: Part, args: readonly string[], options: RunOptions = {}): Promise<string> {

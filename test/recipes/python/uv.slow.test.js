@@ -169,6 +169,100 @@ test("source-only holds for uv, also with no lock file", async () => {
   ]);
 });
 
+/** A project with no lock file, of whose packages this machine installs only `used`. */
+async function unlocked(kind) {
+  const index = await startPythonIndex(kind);
+  const cp = pythonTag();
+  const here = `manylinux2014_${process.arch === "x64" ? "x86_64" : "aarch64"}`;
+  const fast = (tag) => wheel("fast", "1.0", { tag });
+  const used = [uvWheel, backend(), wheel("alpha", "1.0"), fast(`${cp}-${cp}-${here}`)];
+  const forWindows = [
+    wheel("uv", uvWheel.filename.split("-")[1], { tag: "py3-none-win_amd64" }),
+    wheel("colours", "1.0"),
+    fast(`${cp}-${cp}-win_amd64`),
+  ];
+  index.publish(
+    fast("cp37-cp37m-macosx_11_0_arm64"),
+    ...used,
+    ...forWindows,
+    wheel("alpha", "2.0"),
+    wheel("apples", "1.0", { tag: "py3-none-macosx_11_0_arm64" }),
+    wheel("backport", "1.0"),
+    wheel("checker", "1.0"),
+    sdist("optional", "1.0"),
+  );
+  const requires = [
+    "fast",
+    "alpha>=1",
+    "backport; python_version < '3.8'",
+    "colours; sys_platform == 'win32'",
+    "apples; sys_platform == 'darwin'",
+  ];
+  const more = `requires-python = ">=3.7"
+optional-dependencies = { more = ["optional"] }
+[dependency-groups]
+dev = ["checker"]`;
+  const code = "import alpha, fast\ndef main():\n    print(alpha.VERSION, fast.VERSION)\n";
+  const source = folder(project("shop", "1.0", { requires, more, code, command: "shop" }));
+  const common = [
+    ...["parts=uv", "uv:recipe=uv", "--no-verify"],
+    "uv:install-arguments=--no-extra more --resolution lowest-direct --no-sources",
+  ];
+  const make = (...args) => release(source, [...common, ...args], { home: index.home });
+  return { index, make, used, forWindows };
+}
+
+const namesOf = (...files) => files.map(({ filename }) => filename).sort();
+
+test("with no lock file, only what is installed ships, and alike as the index grows", async () => {
+  const { index, make, used } = await unlocked();
+  const first = await make();
+  index.publish(wheel("fast", "1.0", { tag: "cp399-cp399-win_amd64" }), wheel("alpha", "3.0"));
+  expect((await make()).sha256).toBe(first.sha256);
+  const [root, prefix] = [unpacked(first), folder()];
+  expect(distributed(root)).toEqual(namesOf(...used));
+  expect(manifestOf(root).downloads.filter(({ vouchedBy }) => vouchedBy)).toEqual([]);
+  succeeded(await install(root, ["--prefix", prefix]));
+  expect(await output(path.join(prefix, "bin/shop"))).toBe("1.0 1.0");
+});
+
+test("with no lock file, the tests' packages and another platform's ship on request", async () => {
+  const { make, used, forWindows } = await unlocked({ tls: false, metadata: true });
+  const made = await make("--test", "uv:test=python -c 'import checker'", "--platform=win32-x64");
+  const root = unpacked(made);
+  expect(distributed(root).filter((name) => !name.endsWith(".metadata"))).toEqual(
+    namesOf(...used, ...forWindows, wheel("checker", "1.0")),
+  );
+  expect(manifestOf(root).downloads.filter(({ vouchedBy }) => vouchedBy)).toEqual([]);
+  succeeded(await install(root, ["test"]));
+});
+
+test("with no lock file, a workspace's member takes packages from Git, a URL and a folder", async () => {
+  const index = await startPythonIndex();
+  const direct = wheel("direct", "4.0");
+  index.publish(uvWheel, backend(), direct);
+  index.routes["/remote.git/*"] = gitRoute(repository(project("remote", "3.0")));
+  const linked = wheel("linked", "5.0");
+  const requires = [
+    "lib",
+    "linked",
+    `remote @ git+${index.url}/remote.git@main`,
+    `direct @ ${index.url}/packages/${direct.filename}`,
+  ];
+  const source = folder({
+    "pyproject.toml": `[tool.uv.workspace]\nmembers = ["shop", "lib"]
+[tool.uv.sources]\nlib = { workspace = true }`,
+    [`wheels/${linked.filename}`]: linked.content,
+  });
+  write(path.join(source, "shop"), project("shop", "1.0", { requires }));
+  write(path.join(source, "lib"), project("lib", "2.0"));
+  const args = ["uv:directory=shop", "uv:find-links=wheels"];
+  const { root } = await releaseAndInstall(source, args, { home: index.home });
+  expect(installed(path.join(root, "shop")).join(" ")).toBe(
+    "direct-4.0 lib-2.0 linked-5.0 remote-3.0 shop-1.0",
+  );
+});
+
 test("the uv sample is released with no configuration, and runs offline", async () => {
   const source = sample("uv-app");
   await lock(source, {
