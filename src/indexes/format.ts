@@ -11,7 +11,10 @@ export interface IndexFormat {
   identify(url: URL): PackageId | undefined;
   /** The name under which a package file ships, where its URL ends in no useful one. */
   fileName?(id: PackageId): string;
-  /** Whether this request is a resolver asking which versions exist. Header names are lower-case. */
+  /**
+   * Whether this request is a resolver asking which versions exist, or reading a file only to
+   * choose among them (see resolving.ts). Header names are lower-case.
+   */
   isPage(url: URL, headers: Readonly<Record<string, string>>): boolean;
   /**
    * Cuts each page down to what ships, in a form that later publications do not change. Returns
