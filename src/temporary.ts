@@ -29,6 +29,35 @@ export async function withTemporary<T>(
 
 /** Like `removeTree`, and several times faster on a tree as large as a build leaves. */
 export async function discardTree(folder: string): Promise<void> {
-  await runProcess("rm", ["-rf", folder]).catch(() => {});
+  const remove = (targets: string[]): Promise<unknown> =>
+    runProcess("rm", ["-rf", "--", ...targets]).catch(() => {});
+  const branches = branchesOf(folder);
+  if (branches.length >= MANY_BRANCHES) {
+    const count = Math.min(os.availableParallelism(), 4);
+    const share = (turn: number): string[] => branches.filter((_, at) => at % count === turn);
+    await Promise.all(Array.from({ length: count }, (_, turn) => remove(share(turn))));
+  }
+  await remove([folder]);
   await removeTree(folder);
+}
+
+const MANY_BRANCHES = 64;
+
+/** The folders of the first level under `folder` that has many. Links are not followed. */
+function branchesOf(folder: string): string[] {
+  let level = [folder];
+  try {
+    if (!fs.lstatSync(folder).isDirectory()) return [];
+    for (let depth = 0; depth < 3 && level.length < MANY_BRANCHES; depth++) {
+      level = level.flatMap((parent) =>
+        fs
+          .readdirSync(parent, { withFileTypes: true })
+          .filter((entry) => entry.isDirectory())
+          .map(({ name }) => path.join(parent, name)),
+      );
+    }
+  } catch {
+    return [];
+  }
+  return level;
 }

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { createRelease } from "../../dist/index.js";
-import { folder, median, must, race, report, RUNS, unpacked } from "../support/bench.js";
+import { compare, folder, must, race, report, RUNS, unpacked } from "../support/bench.js";
 import { startOrigin } from "../support/origin.js";
 import { startRegistry } from "../support/registry.js";
 
@@ -23,24 +23,21 @@ export default async function bundle() {
   });
   const [cache, output] = [folder(), folder()];
 
-  const times = [];
-  let release;
-  for (let round = 0; round < Math.min(RUNS, 3); round++) {
-    let started;
-    const onEvent = ({ stage }) => stage === "bundle" && (started = performance.now());
-    release = await createRelease({ source, cache, output, verify: false, onEvent });
-    times.push((performance.now() - started) / 1000);
-  }
-  const [tree, plain] = [await unpacked(release), path.join(output, "plain.tgz")];
-  const [baseline] = await race(
-    [() => () => must("tar", ["czf", plain, "-C", tree, "."])],
-    Math.min(RUNS, 3),
+  const release = () => createRelease({ source, cache, output, verify: false, onEvent });
+  let started;
+  const onEvent = ({ stage }) => stage === "bundle" && (started = performance.now());
+  const made = await release();
+  const [tree, plain] = [await unpacked(made), path.join(output, "plain.tgz")];
+  const [ours, baseline] = await race(
+    [
+      () => () => release().then(() => (performance.now() - started) / 1000),
+      () => () => must("tar", ["czf", plain, "-C", tree, "."]),
+    ],
+    Math.min(RUNS, 5),
   );
-  await must("gzip", ["-t", release.archive]);
-  const [faster, larger] = [
-    baseline / median(times),
-    (release.size / fs.statSync(plain).size - 1) * 100,
-  ];
-  const figure = `${median(times).toFixed(2)} s / ${baseline.toFixed(2)} s: ${faster.toFixed(1)}x faster, ${larger.toFixed(2)}% larger`;
-  report(`bundle stage, 500 MB in ${count} files`, figure, "5x, 2%", faster >= 5 && larger <= 2);
+  await must("gzip", ["-t", made.archive]);
+  const { ratio, figure } = compare(baseline, ours);
+  report(`tar czf beside the bundle stage, ${count} files`, figure, "at least 5x", ratio >= 5);
+  const larger = (made.size / fs.statSync(plain).size - 1) * 100;
+  report("that archive's size", `${larger.toFixed(2)}% larger`, "at most 2%", larger <= 2);
 }

@@ -1,5 +1,6 @@
 import path from "node:path";
 import {
+  compare,
   copy,
   create,
   folder,
@@ -32,5 +33,5 @@ export default async function pnpm() {
       sh("pnpm install --frozen-lockfile; pnpm run build", { cwd, env });
   const [own, warmStore, emptyStore] = await race([ours, offline, fromTarballs]);
   reportRatio("install.mjs, pnpm", [own, warmStore], 1.25);
-  console.log(`(pnpm itself, from loopback into an empty store: ${emptyStore.toFixed(2)} s)`);
+  console.log(`(beside pnpm filling an empty store: ${compare(own, emptyStore).figure})`);
 }

@@ -12,7 +12,7 @@ import {
   userEnv,
 } from "../support/bench.js";
 
-const ROUNDS = 21;
+const ROUNDS = 41;
 
 export default async function startUp() {
   // With this variable, Node itself spends longer on certificates than on anything measured here.
@@ -22,16 +22,6 @@ export default async function startUp() {
     () =>
     () =>
       must("node", args, { env });
-  const [bare, help] = await race([node("-e", "0"), node(CLI, "--help")], ROUNDS);
-  const show = (what, seconds) =>
-    report(
-      what,
-      `${Math.round((seconds - bare) * 1000)} ms more than bare node`,
-      "100 ms",
-      seconds - bare <= 0.1,
-    );
-  show("--help", help);
-
   const source = folder({
     "release.cfg": "[release]\nparts = a\n[a]\nrecipe = command\ncommand = echo running",
   });
@@ -39,18 +29,26 @@ export default async function startUp() {
     await unpacked(await create(source, ["--cache", folder()])),
     "install.mjs",
   );
-  const marks = { part: /(Installing|Updating) a/, command: /^running/m };
-  const times = { part: [], command: [] };
-  for (let round = 0; round < ROUNDS; round++) {
+  const until = (mark) => () => async () => {
     const started = performance.now();
     const { child, output, done } = start("node", [script, "-v"], { env });
+    let seconds;
     child.stderr.on("data", () => {
-      for (const [name, mark] of Object.entries(marks)) {
-        if (mark.test(output.stderr)) times[name][round] ??= (performance.now() - started) / 1000;
-      }
+      if (mark.test(output.stderr)) seconds ??= (performance.now() - started) / 1000;
     });
     await done;
+    if (seconds === undefined) throw new Error(`No line matches ${mark}:\n${output.stderr}`);
+    return seconds;
+  };
+
+  const sides = {
+    "--help": node(CLI, "--help"),
+    "installer, until its first part starts": until(/(Installing|Updating) a/),
+    "installer, until that part's command runs": until(/^running/m),
+  };
+  const [bare, ...times] = await race([node("-e", "0"), ...Object.values(sides)], ROUNDS);
+  for (const [index, what] of Object.keys(sides).entries()) {
+    const more = median(times[index].map((seconds, round) => seconds - bare[round])) * 1000;
+    report(what, `${Math.round(more)} ms more than bare node`, "100 ms", more <= 100);
   }
-  show("installer, until its first part starts", median(times.part));
-  show("installer, until that part's command runs", median(times.command));
 }

@@ -7,7 +7,7 @@ export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const CLI = path.join(ROOT, "bin/source-release.js");
 /** What is fetched from the real registries stays here, so that it is fetched once. */
 export const KEPT = path.join(ROOT, "bench/.cache");
-export const RUNS = Number(process.env.BENCH_RUNS ?? 5);
+export const RUNS = Number(process.env.BENCH_RUNS ?? 9);
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "sr-bench-")));
 process.on(
@@ -69,22 +69,40 @@ export function installer(root, options) {
   return () => must("node", [path.join(root, "install.mjs")], options);
 }
 
-/** Each side prepares, untimed, and returns the work to time. They run in turn. Gives median seconds. */
+/**
+ * Each side prepares, untimed, and returns the work to time; work that gives a number has timed
+ * itself. The sides run in turn, and take turns at going first. Gives each side's seconds by round.
+ */
 export async function race(sides, runs = RUNS) {
   const times = sides.map(() => []);
   for (let round = 0; round < runs; round++) {
-    for (const [index, prepare] of sides.entries()) {
+    const order = [...sides.entries()];
+    for (const [index, prepare] of round % 2 ? order.reverse() : order) {
       const before = new Set(fs.readdirSync(scratch));
       const work = await prepare();
       await must("sync", []);
       const started = performance.now();
-      await work();
-      times[index].push((performance.now() - started) / 1000);
+      const own = await work();
+      times[index].push(typeof own === "number" ? own : (performance.now() - started) / 1000);
       const made = fs.readdirSync(scratch).filter((name) => !before.has(name));
       await must("rm", ["-rf", ...made], { cwd: scratch });
     }
   }
-  return times.map(median);
+  return times;
+}
+
+/** A shared machine's speed drifts, so sides are compared within a round. */
+export function compare(first, second) {
+  const ratios = first.map((seconds, round) => seconds / second[round]);
+  const ratio = median(ratios);
+  const [a, b, typical, least, most] = [
+    median(first),
+    median(second),
+    ratio,
+    Math.min(...ratios),
+    Math.max(...ratios),
+  ].map((value) => value.toFixed(2));
+  return { ratio, figure: `${a} s / ${b} s: ${typical}x (${least} to ${most})` };
 }
 
 export function median(values) {
@@ -98,8 +116,8 @@ export function report(what, figure, target, met) {
 }
 
 export function reportRatio(what, [ours, baseline], most) {
-  const figure = `${ours.toFixed(2)} s / ${baseline.toFixed(2)} s = ${(ours / baseline).toFixed(2)}x`;
-  report(what, figure, `at most ${most.toFixed(2)}x`, ours / baseline <= most);
+  const { ratio, figure } = compare(ours, baseline);
+  report(what, figure, `at most ${most.toFixed(2)}x`, ratio <= most);
 }
 
 /** Runs a Node script, and gives the CPU seconds and peak megabytes of that process alone. */
