@@ -56,7 +56,7 @@ export async function writeAtomically<T>(
   const temporary = path.join(path.dirname(file), `.${randomBytes(8).toString("hex")}.partial`);
   try {
     const result = await write(temporary);
-    await fs.promises.rename(temporary, file);
+    fs.renameSync(temporary, file);
     return result;
   } catch (error) {
     await fs.promises.rm(temporary, { force: true });
