@@ -5,8 +5,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { authorityCertificate, hostCertificate } from "../../src/gateway/certificate.js";
 import { hostOf } from "../../src/gateway/loopback.js";
+import { run } from "../support/cli.js";
 import { folder } from "../support/files.js";
-import { run } from "../support/process.js";
 import { testWith } from "../support/tools.js";
 
 const generate = () => generateKeyPairSync("ec", { namedCurve: "P-256" });
