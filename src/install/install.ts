@@ -3,7 +3,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import type { ConfigOrigin, Manifest } from "../cache/manifest.js";
-import { errorCode } from "../errors.js";
+import { errorCode, errorMessage, ReleaseError } from "../errors.js";
 import type { Task } from "../events.js";
 import { replayBackend } from "../gateway/replay.js";
 import { withLog } from "../log.js";
@@ -38,7 +38,11 @@ export function install(options: InstallOptions): Promise<Manifest> {
 export function test(options: InstallOptions): Promise<Manifest> {
   return withBuild(options, async (build, manifest) => {
     await build.install({ update: false });
-    await build.test();
+    await build.test().catch((error: unknown) => {
+      if (manifest.tested || errorCode(error) !== "DOWNLOAD_MISSING") throw error;
+      const remedy = "The release was made without its tests. Make it again with --test.";
+      throw new ReleaseError("DOWNLOAD_MISSING", errorMessage(error), remedy, { cause: error });
+    });
     return manifest;
   });
 }

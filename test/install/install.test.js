@@ -117,7 +117,9 @@ test("a damaged engine, a manifest that points outside and a newer format each g
 });
 
 test("`test` has the tests' downloads only where `create --test` recorded them", async () => {
-  expect(failed(await install(unpacked(made), ["test"]), "DOWNLOAD_MISSING")).toContain("--test");
+  expect(failed(await install(unpacked(made), ["test"]), "DOWNLOAD_MISSING")).toContain(
+    "Make it again with --test.",
+  );
   const tested = await release(source, ["--test"]);
   const root = unpacked(tested);
   succeeded(await install(root));
