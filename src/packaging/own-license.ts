@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { copyrightLines, decodeLicense, namedLicenseFile } from "../audit/license-files.js";
 import { recognizeLicenses } from "../audit/license-texts.js";
-import { realPath, staysInside } from "../paths.js";
+import { isFile, realPath, staysInside } from "../paths.js";
 
 export interface OwnLicense {
   /** Relative to the project's root. */
@@ -38,7 +38,6 @@ function findNamed(root: string, declared: string | undefined): string | undefin
   const name = namedLicenseFile(declared);
   if (!name) return undefined;
   const file = path.join(root, name);
-  if (!staysInside(root, file) || !fs.existsSync(file) || !fs.statSync(file).isFile())
-    return undefined;
+  if (!staysInside(root, file) || !isFile(file)) return undefined;
   return path.relative(realPath(root), realPath(file));
 }

@@ -21,10 +21,14 @@ export function argumentsIn(part: Part, option: string, fallback = ""): string[]
   return parsed(part, option, shellWords, fallback);
 }
 
-/** The `test` option: a shell command, or whether to run the recipe's usual tests. */
+/** An option that names what to run, or says whether to run the recipe's usual command. */
+export function commandOption(part: Part, option: string): string | boolean {
+  const text = part.options[option] ?? "true";
+  return text !== "" && (parseBoolean(text) ?? text);
+}
+
 export function testOption(part: Part): string | boolean {
-  const { test = "true" } = part.options;
-  return test !== "" && (parseBoolean(test) ?? test);
+  return commandOption(part, "test");
 }
 
 /** The user's variables under those of the `environment` options, for a recipe that adds to one. */

@@ -1,7 +1,7 @@
 import path from "node:path";
-import { parseBoolean } from "../../config/values.js";
 import { ReleaseError } from "../../errors.js";
 import { parsePlatform, type Platform } from "../../platform.js";
+import { commandOption } from "../option-values.js";
 import type { Part, Recipe } from "../recipe.js";
 import { findClues, findLockFile } from "./choose.js";
 import { deployProject } from "./deploy.js";
@@ -90,9 +90,9 @@ function pickedPlatform(part: Part): Platform | undefined {
 /** Runs what the option `kind` names or, by default, the script of that name. */
 async function runScript(project: Project, kind: "build" | "test"): Promise<void> {
   const { part, manager, top, workspaces } = project;
-  const given = part.options[kind] ?? "true";
-  if (given === "" || parseBoolean(given) === false) return;
-  const byDefault = parseBoolean(given) === true;
+  const given = commandOption(part, kind);
+  if (given === false) return;
+  const byDefault = given === true;
   const script = byDefault ? kind : given;
   const chosen = hasScript(top, script)
     ? [top]

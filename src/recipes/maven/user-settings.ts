@@ -103,7 +103,7 @@ export async function probeMaven(root: string): Promise<UserSettings> {
   );
   if (proxies.length === 0 || poms().length === 0) return { indexes, credentials };
   const hosts = [...remotes, ...inProject()].flatMap(({ url }) => URL.parse(url)?.hostname ?? []);
-  return { indexes, credentials, proxy: chooseProxies(proxies, hosts, read, master) };
+  return { indexes, credentials, proxy: proxiesOf(proxies, hosts, read, master) };
 }
 
 /** A file in `~/.m2`. Java takes `~` from the user database, whatever `HOME` is. */
@@ -134,7 +134,7 @@ function serverHeaders(server: Element, read: Read, master?: string): Record<str
 }
 
 /** As in Maven, HTTPS goes through the proxy for HTTP unless it has its own. */
-function chooseProxies(
+function proxiesOf(
   proxies: readonly Element[],
   hosts: readonly string[],
   read: Read,

@@ -35,7 +35,7 @@ async function probe(root: string): Promise<UserSettings> {
   // A user who has turned the public index off must not get a stranger's package from it.
   if (parseBoolean(settings["no-index"] ?? "") || (index && !isRemote(index)))
     list.indexes["no-index"] = "true";
-  const proxy = settings.proxy?.replace(/^(?!\w+:\/\/)(?=.)/, "http://");
+  const { proxy } = settings;
   return {
     ...list,
     authorities: [readIfPresent(settings.cert?.replace(/^~(?=\/)/, os.homedir()))],
