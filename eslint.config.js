@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
@@ -6,21 +7,47 @@ import typescript from "typescript-eslint";
 const layers = [
   ["cli"],
   ["release", "packaging", "audit"],
-  ["checkout", "bundle", "install"],
+  ["checkout", "record", "bundle", "install"],
   ["run"],
+  ["ecosystems"],
   ["recipes"],
+  ["sandbox"],
   ["gateway"],
-  ["indexes"],
   ["cache", "config", "unpack"],
+  ["support"],
 ];
+/** Neighbours in a row that may not import each other. */
+const apart = {
+  audit: ["release", "packaging"],
+  release: ["audit", "packaging"],
+  packaging: ["release"],
+};
+const languages = fs
+  .readdirSync(new URL("src/ecosystems", import.meta.url), { withFileTypes: true })
+  .filter((entry) => entry.isDirectory())
+  .map(({ name }) => name);
 
-function importsPointDown(files, above, prefix) {
-  const regex = `^${prefix}((${above.join("|")})/|index\\.js$)`;
-  const message = "Imports point down the layers listed in eslint.config.js.";
+const insideEcosystem = {
+  regex: `(^|/)ecosystems/(${languages.join("|")})/`,
+  message: "Only ecosystems/table.ts imports an ecosystem. Ask through the Ecosystem interface.",
+};
+
+function restrict(files, ...patterns) {
+  return { files, rules: { "no-restricted-imports": ["error", { patterns }] } };
+}
+
+function upwards(folder) {
+  const row = layers.findIndex((names) => names.includes(folder));
+  const barred = [...layers.slice(0, row).flat(), ...(apart[folder] ?? [])];
   return {
-    files,
-    rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] },
+    regex: `^(\\.\\./)+(${[...barred.map((name) => `${name}/`), "index\\.js$"].join("|")})`,
+    message: "Imports point down the layers listed in eslint.config.js.",
   };
+}
+
+function neighbours(own) {
+  const others = languages.filter((name) => name !== own).join("|");
+  return { ...insideEcosystem, regex: `^(\\.\\.?/)+((${others})/|table\\.js$)` };
 }
 
 export default [
@@ -36,12 +63,20 @@ export default [
       "@typescript-eslint/explicit-module-boundary-types": "error",
     },
   },
-  ...layers.slice(1).map((row, index) =>
-    importsPointDown(
-      row.map((folder) => `src/${folder}/**/*.ts`),
-      layers.slice(0, index + 1).flat(),
-      "(\\.\\./)+",
+  restrict(["src/*.ts"], insideEcosystem),
+  ...layers
+    .flat()
+    .map((folder) => restrict([`src/${folder}/**/*.ts`], upwards(folder), insideEcosystem)),
+  {
+    ...restrict(["src/ecosystems/*.ts"], upwards("ecosystems"), insideEcosystem, neighbours()),
+    ignores: ["src/ecosystems/table.ts"],
+  },
+  ...languages.map((name) =>
+    restrict(
+      [`src/ecosystems/${name}/**/*.ts`],
+      upwards("ecosystems"),
+      insideEcosystem,
+      neighbours(name),
     ),
   ),
-  { ...importsPointDown(["src/*.ts"], layers.flat(), "\\./"), ignores: ["src/index.ts"] },
 ];

@@ -3,8 +3,8 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.js"],
-    globalSetup: ["test/support/build.js"],
-    setupFiles: ["test/support/seed.js"],
+    globalSetup: ["test/helpers/build.js"],
+    setupFiles: ["test/helpers/seed.js"],
     // Tests run real builds; these limits only end a hang.
     testTimeout: 600_000,
     hookTimeout: 600_000,

@@ -4,8 +4,8 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { gitRoute } from "../test/support/git-route.js";
-import { start } from "../test/support/process.js";
+import { gitRoute } from "../test/helpers/git-route.js";
+import { start } from "../test/helpers/process.js";
 import { CLI, folder, sh } from "./support/bench.js";
 import { startOrigin } from "./support/origin.js";
 

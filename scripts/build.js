@@ -32,7 +32,7 @@ const { metafile } = await build({
   format: "cjs",
   // The package's entry would bring in a whole DOM library; only its parser is used.
   alias: { htmlparser2: "./node_modules/htmlparser2/dist/esm/Parser.js" },
-  plugins: [importBuiltinsOnce()],
+  plugins: [importBuiltinsOnce(), leaveOutConnected()],
   mainFields: ["module", "main"],
   banner: { js: "// The source-release engine. Its licences are in engine-licenses.txt." },
   legalComments: "none",
@@ -59,6 +59,18 @@ function importBuiltinsOnce() {
       );
       bundler.onLoad({ filter: /./, namespace }, ({ path }) => ({
         contents: `export default require(${JSON.stringify(path)});`,
+      }));
+    },
+  };
+}
+
+/** No installer detects, pins or packages: see `Connected` in src/ecosystems/ecosystem.ts. */
+function leaveOutConnected() {
+  return {
+    name: "connected",
+    setup(bundler) {
+      bundler.onLoad({ filter: /\/src\/ecosystems\/[^/]+\/connected\.ts$/ }, () => ({
+        contents: "export const connected = {};",
       }));
     },
   };

@@ -1,8 +1,9 @@
 export type { Download, Downloaded, DownloadOptions } from "./cache/download.js";
-export { ReleaseError } from "./errors.js";
-export type { ReleaseEvent, Task } from "./events.js";
+export { ReleaseError } from "./support/errors.js";
+export type { ReleaseEvent, Task } from "./support/events.js";
 export type { Part, Recipe, RunOptions } from "./recipes/recipe.js";
-export { type CreateOptions, createRelease, type Release } from "./release/create.js";
+export type { CreateOptions } from "./release/options.js";
+export { createRelease, type Release } from "./release/create.js";
 export { createDownloader, download, type DownloaderOptions } from "./release/download.js";
 export { type BuildOptions, buildProject, type Built, initProject } from "./release/project.js";
 export type { Proof } from "./release/proof.js";
@@ -15,7 +16,7 @@ export {
   pruneCache,
   verifyCache,
 } from "./cache/upkeep.js";
-export type { Signer } from "./audit/check-signature.js";
+export type { Signer } from "./bundle/side-files/check-signature.js";
 export { type Difference, type DiffOptions, diffReleases } from "./audit/diff.js";
 export { type Inspection, inspectRelease } from "./audit/inspect.js";
 export type { AuditOptions } from "./audit/open-release.js";

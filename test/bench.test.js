@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { ROOT, run, succeeded } from "./support/cli.js";
+import { ROOT, run, succeeded } from "./helpers/cli.js";
 
 // The benchmarks share the tests' helpers, and nothing else would notice if one of those changed.
 

@@ -2,11 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import * as library from "../src/index.ts";
-import { recipes } from "../src/recipes/table.js";
+import { recipes } from "../src/ecosystems/table.js";
 import { RELEASE_OPTIONS } from "../src/run/configuration.js";
 import { PART_OPTIONS } from "../src/run/plan.js";
-import { ROOT } from "./support/cli.js";
-import { list, read } from "./support/files.js";
+import { ROOT } from "./helpers/cli.js";
+import { list, read } from "./helpers/files.js";
 
 const under = (name, pattern) =>
   list(path.join(ROOT, name))

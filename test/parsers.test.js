@@ -8,25 +8,25 @@ import { parseChecksum } from "../src/cache/checksum.js";
 import { parseAddress } from "../src/cache/download-address.js";
 import { parseManifest } from "../src/cache/read-manifest.js";
 import { parseSource } from "../src/checkout/parse-source.js";
-import { ReleaseError } from "../src/errors.js";
+import { ReleaseError } from "../src/support/errors.js";
 import { readNetrc, splitCredential } from "../src/gateway/upstream-settings.js";
-import { parseCargoLock } from "../src/indexes/cargo-lock.js";
-import { parseXml } from "../src/indexes/maven-xml.js";
-import { declaredLicense, parseMetadata } from "../src/indexes/pypi-metadata.js";
-import { parseSimplePage } from "../src/indexes/pypi-page.js";
-import { pypiShaping } from "../src/indexes/pypi-shaping.js";
+import { parseCargoLock } from "../src/ecosystems/cargo/lock-format.js";
+import { parseXml } from "../src/ecosystems/maven/xml.js";
+import { declaredLicense, parseMetadata } from "../src/ecosystems/python/index/metadata.js";
+import { parseSimplePage } from "../src/ecosystems/python/index/page.js";
+import { pypiPageEditor } from "../src/ecosystems/python/index/page-editor.js";
 import { parsePatches } from "../src/recipes/cmmi-patches.js";
 import {
   berryEntries,
   bunEntries,
   yarnEntries,
-} from "../src/recipes/javascript/managers/lock-formats.js";
-import { parseRequirements } from "../src/recipes/packages/requirements.js";
-import { readIni } from "../src/recipes/python/project-files.js";
-import { readRequirements } from "../src/recipes/python/requirements.js";
-import { redactUrls } from "../src/secrets.js";
+} from "../src/ecosystems/javascript/managers/lock-formats.js";
+import { parseRequirements } from "../src/ecosystems/javascript/packages/requirements.js";
+import { readIni } from "../src/ecosystems/python/project-files.js";
+import { readRequirements } from "../src/ecosystems/python/requirements.js";
+import { redactUrls } from "../src/support/secrets.js";
 import { readEntries } from "../src/unpack/read-entries.js";
-import { folder } from "./support/files.js";
+import { folder } from "./helpers/files.js";
 
 const numRuns = Number(process.env.FUZZ_RUNS ?? 150);
 const root = folder();
@@ -77,7 +77,7 @@ const PARSERS = {
   ],
   "setup.cfg": [inFile(readIni), "[metadata]\nname = a\nclassifiers =\n  b\n[options]\nc: d"],
   "Python version": [
-    (text) => pypiShaping.sameVersion(text, "1.0"),
+    (text) => pypiPageEditor.sameVersion(text, "1.0"),
     "1!2.0.0-RC1.post2.dev3+local",
   ],
   "Python metadata": [

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { start } from "../../test/support/process.js";
+import { start } from "../../test/helpers/process.js";
 import {
   CLI,
   create,

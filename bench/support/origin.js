@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import https from "node:https";
 import path from "node:path";
-import { makeCertificate } from "../../test/support/certificate.js";
+import { makeCertificate } from "../../test/helpers/certificate.js";
 import { folder, userEnv } from "./bench.js";
 
 /** A loopback HTTPS server. `env()` is a new user who trusts it and takes `registry` from it. */

@@ -1,4 +1,4 @@
-import { compareText } from "../text.js";
+import { compareText } from "../support/text.js";
 import type { Inventory, InventoryFile } from "./inventory.js";
 import type { Licensing } from "./licensing.js";
 

@@ -1,4 +1,4 @@
-import { remembered } from "../once.js";
+import { remembered } from "../support/once.js";
 import type { Inspection } from "./inspect.js";
 
 type Package = Inspection["packages"][number];

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { pacer, plainMode } from "../checkout/walk.js";
-import type { Task } from "../events.js";
-import { remembered } from "../once.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import { compareText } from "../text.js";
+import type { Task } from "../support/events.js";
+import { remembered } from "../support/once.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import { compareText } from "../support/text.js";
 import { onDisk } from "../unpack/names.js";
 import { comparePackages, type LicenseChange, type PackageChanges } from "./diff-packages.js";
 import { describeContents, type Inspection } from "./inspect.js";

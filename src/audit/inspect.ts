@@ -1,6 +1,6 @@
 import { type Manifest, shippedFiles } from "../cache/manifest.js";
 import type { TreeEntry } from "../checkout/walk.js";
-import { DISTRIBUTIONS } from "../paths.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
 import {
   allFiles,
   type InventoryDownload,

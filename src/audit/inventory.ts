@@ -1,10 +1,10 @@
 import path from "node:path";
 import { type Manifest, type PackageId, packageKey, type ShippedFile } from "../cache/manifest.js";
-import type { Task } from "../events.js";
-import { remembered } from "../once.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import type { Unpacked } from "../release/unpack-release.js";
-import { compareText, decodeLoosely } from "../text.js";
+import type { Task } from "../support/events.js";
+import { remembered } from "../support/once.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import type { Unpacked } from "../install/unpack-release.js";
+import { compareText, decodeLoosely } from "../support/text.js";
 import { type Licensing, licensingReader } from "./licensing.js";
 import { packageUrl } from "./package-url.js";
 

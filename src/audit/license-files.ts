@@ -1,7 +1,7 @@
 import path from "node:path";
 import { decodeText } from "../config/decode.js";
-import type { Task } from "../events.js";
-import { compareText } from "../text.js";
+import type { Task } from "../support/events.js";
+import { compareText } from "../support/text.js";
 import { visitMembers } from "../unpack/read-member.js";
 
 export interface LicenseFile {

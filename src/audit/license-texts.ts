@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { once } from "../once.js";
+import { once } from "../support/once.js";
 
 /** A GNU text alone does not say whether later versions apply, so the narrower reading is taken. */
 export const COMMON_LICENSES =

@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Manifest, PackageId } from "../cache/manifest.js";
-import { errorMessage } from "../errors.js";
-import { type Task, warn } from "../events.js";
-import type { PackageFile } from "../indexes/format.js";
+import { errorMessage } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
+import type { PackageFile } from "../gateway/index-format.js";
 import { readMember } from "../unpack/read-member.js";
-import { indexFormats } from "../recipes/table.js";
+import { indexFormats } from "../ecosystems/table.js";
 import { LIMITS } from "../unpack/entry.js";
 import { normalizeLicense } from "./license-expression.js";
 import {

@@ -2,11 +2,11 @@ import fs from "node:fs";
 import { digestFile } from "../cache/digest.js";
 import { type Manifest, shippedFiles } from "../cache/manifest.js";
 import { pacer, type TreeEntry, walk } from "../checkout/walk.js";
-import type { Task } from "../events.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import { findArchive, type Unpacked, unpackRelease } from "../release/unpack-release.js";
-import { withTemporary } from "../temporary.js";
-import { checkChecksumFile } from "./checksum-file.js";
+import type { Task } from "../support/events.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import { findArchive, type Unpacked, unpackRelease } from "../install/unpack-release.js";
+import { withTemporary } from "../support/temporary.js";
+import { checkChecksumFile } from "../bundle/side-files/checksum-file.js";
 import { type Inventory, readInventory } from "./inventory.js";
 
 export interface AuditOptions extends Task {
@@ -30,7 +30,7 @@ export function withRelease<T>(
   return withTemporary(options, async (temporary) => {
     const archive = findArchive(options.archive);
     options.onEvent?.({ type: "stage", stage: "check" });
-    const unpacked = await unpackRelease(archive, { ...options, temporary });
+    const unpacked = await unpackRelease(archive, { signal: options.signal, temporary });
     await checkChecksumFile(archive);
     const [inventory, sha256, tree] = await Promise.all([
       readInventory(unpacked, options),

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Task } from "../events.js";
+import type { Task } from "../support/events.js";
 import { makeRepository, plainGit } from "../gateway/git/repository.js";
-import { withTemporary } from "../temporary.js";
+import { withTemporary } from "../support/temporary.js";
 import { type LicenseFile, readLicenseFiles } from "./license-files.js";
 
 /** The licence and notice files of `commits`, which are in the Git pack `pack`. */

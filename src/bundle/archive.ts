@@ -1,5 +1,5 @@
-import { writeAtomically } from "../paths.js";
-import { removeIfKilled } from "../processes.js";
+import { writeAtomically } from "../support/paths.js";
+import { removeIfKilled } from "../support/processes.js";
 import { requireCommand } from "../unpack/filter.js";
 import { writeThrough } from "./compressor.js";
 import { writeGzip } from "./gzip.js";

@@ -1,4 +1,4 @@
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 import { startFilter } from "../unpack/filter.js";
 import type { Write } from "./output.js";
 

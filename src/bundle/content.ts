@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 import type { FileMember } from "./members.js";
 
 /**

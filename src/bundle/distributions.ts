@@ -2,8 +2,8 @@ import path from "node:path";
 import type { Manifest, PackageId, ShippedFile } from "../cache/manifest.js";
 import type { Stored } from "../cache/shared-cache.js";
 import type { Recording } from "../gateway/recorder.js";
-import { indexFormats } from "../recipes/table.js";
-import { compareText, decodeLoosely } from "../text.js";
+import { indexFormats } from "../ecosystems/table.js";
+import { compareText, decodeLoosely } from "../support/text.js";
 
 export interface Distributions extends Pick<Manifest, "downloads" | "repositories"> {
   /** Where each shipped file is now, by its place under `release-distributions`. */

@@ -2,9 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { sha256 } from "../cache/digest.js";
 import type { Manifest } from "../cache/manifest.js";
-import { ownFile } from "../own-files.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import { compareText } from "../text.js";
+import { ownFile } from "../support/own-files.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import { compareText } from "../support/text.js";
 import type { Addition } from "./archive.js";
 import type { Distributions } from "./distributions.js";
 

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import { listFolder, parentsOf, plainMode } from "../checkout/walk.js";
-import { ReleaseError } from "../errors.js";
-import { remembered } from "../once.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import { compareText } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { remembered } from "../support/once.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import { compareText } from "../support/text.js";
 import { decodeName, onDisk } from "../unpack/names.js";
 
 /** A file that the release has beside the source. `path` is relative to the top folder. */

@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { redactUrls } from "../secrets.js";
+import { ReleaseError } from "../support/errors.js";
+import { redactUrls } from "../support/secrets.js";
 import { digestFile } from "./digest.js";
 
 /** Each algorithm and the length of its digest in hexadecimal, weakest first. */

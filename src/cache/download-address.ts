@@ -1,8 +1,8 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { ReleaseError } from "../errors.js";
-import { ESCAPE_PASSWORD, redactUrls } from "../secrets.js";
-import { decodeLoosely } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { ESCAPE_PASSWORD, redactUrls } from "../support/secrets.js";
+import { decodeLoosely } from "../support/text.js";
 
 export interface Address {
   /** Whether `target` is a path, as it was written, and not an HTTP(S) URL. */

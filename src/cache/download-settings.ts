@@ -2,8 +2,8 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { parseBoolean } from "../config/values.js";
-import { ReleaseError, usageError } from "../errors.js";
-import { isInside } from "../paths.js";
+import { ReleaseError, usageError } from "../support/errors.js";
+import { isInside } from "../support/paths.js";
 import { type Checksum, parseChecksum } from "./checksum.js";
 
 export interface DownloadOptions {

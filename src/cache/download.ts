@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { errorCode, errorMessage, ReleaseError, toReleaseError } from "../errors.js";
-import { writeAtomically } from "../paths.js";
-import { redactUrls } from "../secrets.js";
+import { errorCode, errorMessage, ReleaseError, toReleaseError } from "../support/errors.js";
+import { writeAtomically } from "../support/paths.js";
+import { redactUrls } from "../support/secrets.js";
 import { verifyChecksum } from "./checksum.js";
 import { sha256 } from "./digest.js";
 import { type Address, parseAddress } from "./download-address.js";

@@ -65,7 +65,7 @@ export interface Tie {
 }
 
 export interface PackageId {
-  /** A package-URL type: `npm`, `pypi`, `cargo`, `golang`, `maven`. */
+  /** A package-URL type, as its index format gives it. */
   type: string;
   name: string;
   version: string;

@@ -1,5 +1,5 @@
-import { errorMessage, ReleaseError } from "../errors.js";
-import { isFileName } from "../paths.js";
+import { errorMessage, ReleaseError } from "../support/errors.js";
+import { isFileName } from "../support/paths.js";
 import { FORMAT, type Manifest, shippedFiles } from "./manifest.js";
 
 /** Parses a manifest that may be damaged. No file that the result names lies outside its folder. */

@@ -2,7 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { writeAtomically } from "../paths.js";
+import { writeAtomically } from "../support/paths.js";
 import { digestFile, sha256 } from "./digest.js";
 
 /** A body on disk. Nothing writes to `file` again. */

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
-import { toReleaseError, usageError } from "../errors.js";
-import { type Task, warn } from "../events.js";
-import { removeTree } from "../paths.js";
-import { runProcess } from "../processes.js";
-import { compareText } from "../text.js";
+import { toReleaseError, usageError } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
+import { removeTree } from "../support/paths.js";
+import { runProcess } from "../support/processes.js";
+import { compareText } from "../support/text.js";
 import { type CacheEntry, defaultCacheDirectory, isIntact, SharedCache } from "./shared-cache.js";
 
 export interface CacheOptions extends Task {

@@ -1,8 +1,8 @@
 import path from "node:path";
 import type { SourceInfo } from "../cache/source-info.js";
-import { errorCode, ReleaseError } from "../errors.js";
-import { redactUrls } from "../secrets.js";
-import { shellQuote } from "../text.js";
+import { errorCode, ReleaseError } from "../support/errors.js";
+import { redactUrls } from "../support/secrets.js";
+import { shellQuote } from "../support/text.js";
 import { unpack } from "../unpack/unpack.js";
 import { copyFiles } from "./copy-files.js";
 import { type Job, requireNetwork, scratchFolder } from "./options.js";

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { SourceInfo } from "../cache/source-info.js";
-import { errorCode, ReleaseError } from "../errors.js";
-import { realPath, removeTree } from "../paths.js";
-import { redactUrls } from "../secrets.js";
+import { errorCode, ReleaseError } from "../support/errors.js";
+import { realPath, removeTree } from "../support/paths.js";
+import { redactUrls } from "../support/secrets.js";
 import { takeArchiveFile, takeArchiveUrl } from "./archive.js";
 import { copyFiles } from "./copy-files.js";
 import { takeCommit } from "./git/commit.js";

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { type Task, warn } from "../events.js";
+import { type Task, warn } from "../support/events.js";
 import { onDisk } from "../unpack/names.js";
 import { copyEntry, makeFolder } from "./copy-tree.js";
 import { listFolder, pacer, type TreeEntry } from "./walk.js";

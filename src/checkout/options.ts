@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Transport } from "../cache/download.js";
-import { ReleaseError } from "../errors.js";
-import type { Task } from "../events.js";
-import { redactUrls } from "../secrets.js";
+import { ReleaseError } from "../support/errors.js";
+import type { Task } from "../support/events.js";
+import { redactUrls } from "../support/secrets.js";
 
 export interface CheckoutOptions extends Task {
   /** A branch, tag, commit or Subversion revision. It wins over a `#ref` in the source. */

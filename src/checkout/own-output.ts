@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { errorCode, ReleaseError } from "../errors.js";
-import { DISTRIBUTIONS, isFile, realPath, removeTree, STATE } from "../paths.js";
+import { errorCode, ReleaseError } from "../support/errors.js";
+import { DISTRIBUTIONS, isFile, realPath, removeTree, STATE } from "../support/paths.js";
 import { onDisk } from "../unpack/names.js";
 import { readEntries } from "../unpack/read-entries.js";
 import type { Job } from "./options.js";

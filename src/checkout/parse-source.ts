@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
-import { ESCAPE_PASSWORD, redactUrls } from "../secrets.js";
-import { decodeLoosely } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { ESCAPE_PASSWORD, redactUrls } from "../support/secrets.js";
+import { decodeLoosely } from "../support/text.js";
 
 export const ARCHIVE_SUFFIX = /\.(tar(\.(gz|xz|zstd?|bz2))?|tgz|txz|tzst|tbz2?|zip)$/i;
 

@@ -1,9 +1,9 @@
 import path from "node:path";
 import type { SourceInfo } from "../cache/source-info.js";
-import { ReleaseError } from "../errors.js";
-import { runProcess } from "../processes.js";
-import { redactUrls } from "../secrets.js";
-import { decodeLoosely } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { runProcess } from "../support/processes.js";
+import { redactUrls } from "../support/secrets.js";
+import { decodeLoosely } from "../support/text.js";
 import { copyFiles } from "./copy-files.js";
 import { hasTerminal, type Job, requireNetwork, scratchFolder } from "./options.js";
 

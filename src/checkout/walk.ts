@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { setImmediate } from "node:timers/promises";
-import { compareText } from "../text.js";
+import { compareText } from "../support/text.js";
 import { decodeName, onDisk } from "../unpack/names.js";
 
 export interface TreeEntry {

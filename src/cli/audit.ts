@@ -2,9 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { type Command, Option } from "commander";
 import type { SbomFormat } from "../audit/sbom/sbom.js";
-import { usageError } from "../errors.js";
-import type { Task } from "../events.js";
-import { realPath, writeAtomically } from "../paths.js";
+import { usageError } from "../support/errors.js";
+import type { Task } from "../support/events.js";
+import { realPath, writeAtomically } from "../support/paths.js";
 import { type Outcome, perform } from "./perform.js";
 import type { OutputFlags } from "./reporter.js";
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type * as Upkeep from "../cache/upkeep.js";
-import { ReleaseError } from "../errors.js";
-import { counted, formatBytes, listed } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { counted, formatBytes, listed } from "../support/text.js";
 import { withCacheFlag } from "./flags.js";
 import { type Outcome, perform } from "./perform.js";
 

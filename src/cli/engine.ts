@@ -3,12 +3,12 @@ import path from "node:path";
 import { parseArgs } from "node:util";
 import { shippedFiles } from "../cache/manifest.js";
 import { isAssignment } from "../config/arguments.js";
-import { errorMessage, usageError } from "../errors.js";
-import type { Task } from "../events.js";
+import { errorMessage, usageError } from "../support/errors.js";
+import type { Task } from "../support/events.js";
 import { checkRelease } from "../install/check.js";
 import { bootstrap, exec, install, test } from "../install/install.js";
-import { redactUrls } from "../secrets.js";
-import { counted, didYouMean, listed } from "../text.js";
+import { redactUrls } from "../support/secrets.js";
+import { counted, didYouMean, listed } from "../support/text.js";
 import { type Outcome, perform } from "./perform.js";
 
 const FLAGS = {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { isAssignment } from "../config/arguments.js";
-import { usageError } from "../errors.js";
-import { redactUrls } from "../secrets.js";
+import { usageError } from "../support/errors.js";
+import { redactUrls } from "../support/secrets.js";
 
 export function withOutputFlags(command: Command): Command {
   return command

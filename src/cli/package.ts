@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { usageError } from "../errors.js";
+import { usageError } from "../support/errors.js";
 import type { PackageOptions } from "../packaging/package.js";
 import { splitArguments, withOutputFlags } from "./flags.js";
 import { perform } from "./perform.js";

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { inspect } from "node:util";
-import { toReleaseError } from "../errors.js";
-import type { Task } from "../events.js";
+import { toReleaseError } from "../support/errors.js";
+import type { Task } from "../support/events.js";
 import { type OutputFlags, Reporter } from "./reporter.js";
 
 /** What a command has to say on standard output, for programs and for people. */

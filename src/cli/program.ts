@@ -1,7 +1,7 @@
 import { Command, CommanderError } from "commander";
-import { usageError } from "../errors.js";
-import { ownVersion } from "../own-files.js";
-import { redactUrls } from "../secrets.js";
+import { usageError } from "../support/errors.js";
+import { ownVersion } from "../support/own-files.js";
+import { redactUrls } from "../support/secrets.js";
 import { perform } from "./perform.js";
 
 /** A command that leaves its errors, and those of its subcommands, to `runProgram`. */

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { BuildOptions } from "../release/project.js";
-import { counted } from "../text.js";
+import { counted } from "../support/text.js";
 import { splitArguments, withNetworkFlags, withOutputFlags } from "./flags.js";
 import { perform } from "./perform.js";
 import type { OutputFlags } from "./reporter.js";

@@ -1,6 +1,6 @@
 import type { Difference } from "../audit/diff.js";
 import { describeLicense, shortVersion } from "../audit/wording.js";
-import { formatBytes } from "../text.js";
+import { formatBytes } from "../support/text.js";
 import { printable, section } from "./table.js";
 
 const MOST_FILES = 30;

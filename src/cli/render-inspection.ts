@@ -1,7 +1,7 @@
 import { countLicenses } from "../audit/components.js";
 import type { Inspection } from "../audit/inspect.js";
 import { describeLicense, describeOrigin, shortVersion } from "../audit/wording.js";
-import { counted, formatBytes } from "../text.js";
+import { counted, formatBytes } from "../support/text.js";
 import { section } from "./table.js";
 
 export function renderInspection(inspection: Inspection): string {

@@ -1,6 +1,6 @@
-import type { ReleaseError } from "../errors.js";
-import type { ReleaseEvent, Stage, Step } from "../events.js";
-import { counted, formatBytes } from "../text.js";
+import type { ReleaseError } from "../support/errors.js";
+import type { ReleaseEvent, Stage, Step } from "../support/events.js";
+import { counted, formatBytes } from "../support/text.js";
 
 export interface OutputFlags {
   json?: boolean;

@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { redactUrls } from "../secrets.js";
+import { ReleaseError } from "../support/errors.js";
+import { redactUrls } from "../support/secrets.js";
 import { MAIN, type Operator, OPTION_NAME, SECTION_NAME } from "./entry.js";
 
 export interface Assignment {

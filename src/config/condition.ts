@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { didYouMean } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { didYouMean } from "../support/text.js";
 
 const MOST_TOKENS = 500;
 

@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { redactUrls } from "../secrets.js";
+import { ReleaseError } from "../support/errors.js";
+import { redactUrls } from "../support/secrets.js";
 import { type Block, DEPENDENCIES, type Entry, mergeEntries, type Value } from "./entry.js";
 import { cycleError, limitError } from "./limits.js";
 import { expandMacros, missingSection } from "./macros.js";

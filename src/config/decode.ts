@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { errorMessage, ReleaseError } from "../errors.js";
+import { errorMessage, ReleaseError } from "../support/errors.js";
 
 const SAVE_AS_UTF8 = "Save the file as UTF-8.";
 

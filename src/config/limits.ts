@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { redactUrls } from "../secrets.js";
+import { ReleaseError } from "../support/errors.js";
+import { redactUrls } from "../support/secrets.js";
 
 /** `chain` has led back to `repeated`, which it holds. */
 export function cycleError(

@@ -1,7 +1,7 @@
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
-import { currentPlatform, type Platform } from "../platform.js";
-import { redactUrls } from "../secrets.js";
+import { ReleaseError } from "../support/errors.js";
+import { currentPlatform, type Platform } from "../support/platform.js";
+import { redactUrls } from "../support/secrets.js";
 import { parseAssignment } from "./arguments.js";
 import { Config } from "./config.js";
 import { decodeText } from "./decode.js";

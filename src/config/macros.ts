@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { didYouMean } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { didYouMean } from "../support/text.js";
 import { type Entry, MACROS, mergeEntries } from "./entry.js";
 import { cycleError, limitError } from "./limits.js";
 import { words } from "./values.js";

@@ -1,4 +1,4 @@
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 import { evaluateCondition } from "./condition.js";
 import {
   type Block,

@@ -1,4 +1,4 @@
-import type { Platform } from "../platform.js";
+import type { Platform } from "../support/platform.js";
 
 const SYSTEMS = {
   linux: ["linux"],

@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { didYouMean, shellQuote } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { didYouMean, shellQuote } from "../support/text.js";
 import { type Line, OPTION_NAME, SECTION_NAME } from "./entry.js";
 
 export interface Reference {

@@ -2,8 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { parse, TomlError } from "smol-toml";
 import { decodeText } from "./decode.js";
-import { ReleaseError } from "../errors.js";
-import { isFile } from "../paths.js";
+import { ReleaseError } from "../support/errors.js";
+import { isFile } from "../support/paths.js";
 
 /** The table in a TOML file, which errors call `name`, or `undefined` if there is no such file. */
 export function readToml<T>(file: string, name = path.basename(file)): T | undefined {

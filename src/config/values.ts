@@ -1,4 +1,4 @@
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 
 /** `undefined` where the text is neither true nor false. */
 export function parseBoolean(text: string): boolean | undefined {

@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from "node:crypto";
 import tls from "node:tls";
-import { once } from "../once.js";
+import { once } from "../support/once.js";
 import { authorityCertificate, hostCertificate, type KeyPair } from "./certificate.js";
 
 /** A certificate authority for one run. Its key never leaves memory. */

@@ -76,7 +76,7 @@ export interface Backend {
    * Runs when a step has succeeded, or with the output of a command that has failed. It throws
    * where the part went against its options, or where those are why the command failed.
    */
-  review?(part: string, failure?: string): Promise<void>;
+  checkPart?(part: string, failure?: string): Promise<void>;
 }
 
 /** The `Accept` header as a part of a key; `undefined` if it takes anything. */

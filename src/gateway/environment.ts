@@ -2,7 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { alias } from "./alias.js";
-import type { Listening } from "./gateway.js";
+import type { Listening } from "./address.js";
 import { nodeShim } from "./node-shim.js";
 
 /** Inherited variables that would lead a client past the gateway, or to another repository. */

@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { redactUrls } from "../secrets.js";
+import { ReleaseError } from "../support/errors.js";
+import { redactUrls } from "../support/secrets.js";
 
 export function notInRelease(url: string): ReleaseError {
   return new ReleaseError(

@@ -1,21 +1,14 @@
 import type http from "node:http";
-import { ReleaseError, toReleaseError } from "../errors.js";
-import { type Task, warn } from "../events.js";
-import { redactUrls } from "../secrets.js";
-import { listed } from "../text.js";
+import { ReleaseError, toReleaseError } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
+import { redactUrls } from "../support/secrets.js";
+import { listed } from "../support/text.js";
 import { unalias } from "./alias.js";
 import type { Answer, Backend, Lock } from "./backend.js";
 import { gitRepositoryOf, serveGit } from "./git/serve.js";
 import { listeningPorts, LOOPBACK, loopbackPorts, portOf } from "./loopback.js";
-import type { ProxyAddress } from "./proxy.js";
+import type { Listening } from "./address.js";
 import { sendAnswer } from "./send.js";
-
-export interface Listening extends ProxyAddress {
-  /** The certificate that clients must trust. */
-  authority: string;
-  /** Loopback ports that are origins. A client may reach any other directly. */
-  originPorts: number[];
-}
 
 const NOT_FOUND: Answer = { status: 404, headers: {} };
 

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { runProcess } from "../processes.js";
+import { runProcess } from "../support/processes.js";
 
 /** Matches a host name or address, with or without brackets, that means this machine. */
 export const LOOPBACK = /^(localhost\.?|127(\.\d+){3}|0\.0\.0\.0|\[?::1?\]?)$/i;

@@ -1,5 +1,5 @@
 import type net from "node:net";
-import type { Listening } from "./gateway.js";
+import type { Listening } from "./address.js";
 import { LOOPBACK } from "./loopback.js";
 
 /** A CONNECT request with this header gets no reply, so the client need not wait for one. */

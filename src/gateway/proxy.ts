@@ -3,20 +3,11 @@ import { once } from "node:events";
 import http from "node:http";
 import net from "node:net";
 import tls from "node:tls";
-import { RESOLVING_HEADER, RESOLVING_USER } from "../indexes/resolving.js";
+import { RESOLVING_HEADER, RESOLVING_USER } from "./resolving.js";
 import type { Authority } from "./authority.js";
 import { hostOf, LOOPBACK, portOf } from "./loopback.js";
 import { NO_REPLY } from "./node-shim.js";
-
-/** What a client needs to use the gateway. */
-export interface ProxyAddress {
-  host: string;
-  port: number;
-  username: string;
-  password: string;
-  /** All of the above, as the value of `http_proxy`. */
-  url: string;
-}
+import type { ProxyAddress } from "./address.js";
 
 export interface ProxyHandlers {
   /** Whether `target` is a server that the build started, to be reached directly. */

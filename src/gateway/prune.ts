@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { packageKey } from "../cache/manifest.js";
 import type { SharedCache } from "../cache/shared-cache.js";
-import type { IndexFormat, Page, Shipped } from "../indexes/format.js";
-import { redactUrls } from "../secrets.js";
+import type { IndexFormat, Page, Shipped } from "./index-format.js";
+import { redactUrls } from "../support/secrets.js";
 import type { Recording } from "./recorder.js";
 
 /** Replaces the recording's index pages with ones that list only what ships. */

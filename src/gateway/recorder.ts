@@ -7,11 +7,11 @@ import {
   type RecordedRepository,
 } from "../cache/manifest.js";
 import type { SharedCache, Stored } from "../cache/shared-cache.js";
-import { errorCode, ReleaseError } from "../errors.js";
-import type { Task } from "../events.js";
-import type { IndexFormat } from "../indexes/format.js";
-import { remembered } from "../once.js";
-import { redactUrls, type Secrets, secretsInHeader } from "../secrets.js";
+import { errorCode, ReleaseError } from "../support/errors.js";
+import type { Task } from "../support/events.js";
+import type { IndexFormat } from "./index-format.js";
+import { remembered } from "../support/once.js";
+import { redactUrls, type Secrets, secretsInHeader } from "../support/secrets.js";
 import {
   acceptVariant,
   type Answer,

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Manifest, RecordedDownload } from "../cache/manifest.js";
-import { once, remembered } from "../once.js";
-import { redactUrls } from "../secrets.js";
+import { once, remembered } from "../support/once.js";
+import { redactUrls } from "../support/secrets.js";
 import { acceptVariant, type Ask, type Backend } from "./backend.js";
 import { notInRelease } from "./failures.js";
 import { replayRepository } from "./git/replay.js";

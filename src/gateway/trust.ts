@@ -1,5 +1,5 @@
 import tls from "node:tls";
-import { readIfPresent } from "../paths.js";
+import { readIfPresent } from "../support/paths.js";
 
 const AUTHORITY_VARIABLES = [
   "NODE_EXTRA_CA_CERTS",

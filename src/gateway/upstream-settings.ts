@@ -1,9 +1,9 @@
 import os from "node:os";
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
-import { readIfPresent } from "../paths.js";
-import { ESCAPE_PASSWORD } from "../secrets.js";
-import { decodeLoosely } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { readIfPresent } from "../support/paths.js";
+import { ESCAPE_PASSWORD } from "../support/secrets.js";
+import { decodeLoosely } from "../support/text.js";
 
 /** The user's way to the network. None of it ships. */
 export interface UpstreamSettings {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Dispatcher } from "undici";
-import { errorCode, errorMessage, ReleaseError } from "../errors.js";
-import { once } from "../once.js";
-import { type Secrets, secretsInHeader, secretsInUrl } from "../secrets.js";
+import { errorCode, errorMessage, ReleaseError } from "../support/errors.js";
+import { once } from "../support/once.js";
+import { type Secrets, secretsInHeader, secretsInUrl } from "../support/secrets.js";
 import type { Ask } from "./backend.js";
 import { fetchFailed } from "./failures.js";
 import { trustContext } from "./trust.js";

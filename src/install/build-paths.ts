@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { pacer } from "../checkout/walk.js";
-import { ReleaseError } from "../errors.js";
-import { type Task, warn } from "../events.js";
-import { listed } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
+import { listed } from "../support/text.js";
 import { onDisk } from "../unpack/names.js";
 
 interface PathRules extends Task {

@@ -4,9 +4,9 @@ import { digestFile } from "../cache/digest.js";
 import { type Manifest, shippedFiles } from "../cache/manifest.js";
 import { damaged, parseManifest } from "../cache/read-manifest.js";
 import { pacer } from "../checkout/walk.js";
-import { errorCode } from "../errors.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import { listed } from "../text.js";
+import { errorCode } from "../support/errors.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import { listed } from "../support/text.js";
 
 /** Reads the manifest of the unpacked release at `root`, and checks every file that it ships. */
 export async function checkRelease(root: string, signal?: AbortSignal): Promise<Manifest> {

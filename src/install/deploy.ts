@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
-import { ReleaseError } from "../errors.js";
-import { note } from "../events.js";
-import { isFileName, isInside, realPath } from "../paths.js";
+import { ReleaseError } from "../support/errors.js";
+import { note } from "../support/events.js";
+import { isFileName, isInside, realPath } from "../support/paths.js";
 import type { Deployment } from "../recipes/recipe.js";
-import type { Build } from "../run/build.js";
+import type { PreparedBuild } from "../run/prepared-build.js";
 import { refuseBuildPaths } from "./build-paths.js";
 import { type InstallOptions, withBuild } from "./install.js";
 import { removeCopiedInstalls } from "./install-record.js";
@@ -35,8 +35,8 @@ export interface Deployed {
 /** Builds the release, then places what it needs at run time under a prefix. */
 export function deploy(options: DeployOptions): Promise<Deployed> {
   return withBuild(options, async (build, manifest) => {
-    const { config, session } = build;
-    const { root, temporary } = session.options;
+    const { config, runner } = build;
+    const { root, temporary } = runner.options;
     const { prefix, destdir = "/" } = options;
     checkPackageOptions(config);
     const name = packageName(config, manifest);
@@ -91,7 +91,7 @@ export function deploy(options: DeployOptions): Promise<Deployed> {
 
 /** Runs each recipe's `deploy`, and returns the launchers that they asked for. */
 async function deployParts(
-  build: Build,
+  build: PreparedBuild,
   place: Omit<Deployment, "launcher">,
 ): Promise<Map<string, Launcher>> {
   const launchers = new Map<string, Launcher>();

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { walk } from "../checkout/walk.js";
-import { errorCode } from "../errors.js";
-import { removeTree, staysInside } from "../paths.js";
+import { errorCode } from "../support/errors.js";
+import { removeTree, staysInside } from "../support/paths.js";
 
 /** In the application's folder: marks it as ours, and lists our files outside it. */
 const RECORD = "source-release.json";

@@ -3,19 +3,19 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import type { ConfigOrigin, Manifest } from "../cache/manifest.js";
-import { errorCode, errorMessage, ReleaseError } from "../errors.js";
-import type { Task } from "../events.js";
+import { errorCode, errorMessage, ReleaseError } from "../support/errors.js";
+import { type Task, taskOf } from "../support/events.js";
 import { replayBackend } from "../gateway/replay.js";
-import { withLog } from "../log.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import { missingCommand, supervise } from "../processes.js";
-import type { ShippedPackage } from "../recipes/ecosystem.js";
-import { Build } from "../run/build.js";
-import { Session } from "../run/session.js";
+import { withLog } from "../support/log.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import { missingCommand, supervise } from "../support/processes.js";
+import type { ShippedPackage } from "../ecosystems/ecosystem.js";
+import { PreparedBuild } from "../run/prepared-build.js";
+import { CommandRunner } from "../run/command-runner.js";
 import { compareToolchain } from "../run/toolchain.js";
-import { Secrets } from "../secrets.js";
-import { withTemporary } from "../temporary.js";
-import { shellQuote } from "../text.js";
+import { Secrets } from "../support/secrets.js";
+import { withTemporary } from "../support/temporary.js";
+import { shellQuote } from "../support/text.js";
 import { checkRelease } from "./check.js";
 
 export interface InstallOptions extends Task {
@@ -49,15 +49,15 @@ export function test(options: InstallOptions): Promise<Manifest> {
 
 /** Writes a script that runs the shipped engine, and returns its path. */
 export function bootstrap(options: InstallOptions): Promise<string> {
-  return withSession(options, async (session, manifest, origin) => {
-    const config = await Build.loadConfig(session, origin);
+  return withRunner(options, async (runner, manifest, origin) => {
+    const config = await PreparedBuild.loadConfig(runner, origin);
     const bin = config.get("release", "bin-directory")!;
     const script = path.join(bin, "source-release");
     const installer = shellQuote(path.relative(bin, path.join(options.root, manifest.installer)));
     fs.mkdirSync(bin, { recursive: true });
     const text = `#!/bin/sh\nexec node -- "$(dirname -- "$(readlink -f -- "$0")")"/${installer} "$@"\n`;
     fs.writeFileSync(script, text, { mode: 0o755 });
-    const build = await Build.prepare(session, config, origin);
+    const build = await PreparedBuild.prepare(runner, config, origin);
     for (const planned of build.parts) {
       if (planned.recipe.bootstrap)
         await build.step(planned, "install", () => planned.recipe.bootstrap?.(planned.part));
@@ -72,9 +72,9 @@ export function exec(
   command: string,
   args: readonly string[],
 ): Promise<number> {
-  return withSession(options, async (session, _, origin) => {
-    await Build.loadConfig(session, origin);
-    const child = spawn(command, args, { env: await session.environment(), stdio: "inherit" });
+  return withRunner(options, async (runner, _, origin) => {
+    await PreparedBuild.loadConfig(runner, origin);
+    const child = spawn(command, args, { env: await runner.environment(), stdio: "inherit" });
     options.signal?.addEventListener("abort", supervise(child, false));
     const status = await new Promise<number>((resolve, reject) => {
       child.on("error", (error) =>
@@ -83,7 +83,7 @@ export function exec(
       child.on("exit", (code, signal) => resolve(code ?? 128 + os.constants.signals[signal!]));
     });
     options.signal?.throwIfAborted();
-    await session.gateway.settle();
+    await runner.gateway.settle();
     return status;
   });
 }
@@ -91,42 +91,52 @@ export function exec(
 /** Checks the release and the toolchain, and gives `work` the prepared parts. */
 export function withBuild<T>(
   options: InstallOptions,
-  work: (build: Build, manifest: Manifest) => Promise<T>,
+  work: (build: PreparedBuild, manifest: Manifest) => Promise<T>,
 ): Promise<T> {
-  return withSession(options, async (session, manifest, origin) => {
-    const build = await Build.prepare(session, await Build.loadConfig(session, origin), origin);
+  return withRunner(options, async (runner, manifest, origin) => {
+    const build = await PreparedBuild.prepare(
+      runner,
+      await PreparedBuild.loadConfig(runner, origin),
+      origin,
+    );
     compareToolchain(manifest.toolchain, build.versions, options);
     options.onEvent?.({ type: "stage", stage: "run" });
     return work(build, manifest);
   });
 }
 
-function withSession<T>(
+function withRunner<T>(
   given: InstallOptions,
-  work: (session: Session, manifest: Manifest, origin: ConfigOrigin) => Promise<T>,
+  work: (runner: CommandRunner, manifest: Manifest, origin: ConfigOrigin) => Promise<T>,
 ): Promise<T> {
   return withLog(given, (options) =>
     withTemporary(options, async (temporary) => {
       options.onEvent?.({ type: "stage", stage: "check" });
       const manifest = await checkRelease(options.root, options.signal);
-      return withReplay({ ...options, temporary }, manifest, (session, origin) =>
-        work(session, manifest, origin),
-      );
+      const input = {
+        ...taskOf(options),
+        temporary,
+        root: options.root,
+        arguments: options.arguments,
+      };
+      return withReplay(input, manifest, (runner, origin) => work(runner, manifest, origin));
     }),
   );
 }
 
-/** Gives `work` a session that answers from the checked release, and where its configuration is. */
+/** Gives `work` a runner that answers from the checked release, and where its configuration is. */
 export async function withReplay<T>(
   options: InstallOptions & { temporary: string },
   manifest: Manifest,
-  work: (session: Session, origin: ConfigOrigin) => Promise<T>,
+  work: (runner: CommandRunner, origin: ConfigOrigin) => Promise<T>,
 ): Promise<T> {
   const { root, temporary } = options;
   const { source, indexes, facts, epoch, config } = manifest;
   const origin = { ...config, arguments: [...config.arguments, ...options.arguments] };
-  const session = new Session({
-    ...options,
+  const runner = new CommandRunner({
+    ...taskOf(options),
+    root,
+    temporary,
     backend: replayBackend(manifest, path.join(root, DISTRIBUTIONS), temporary),
     release: { mode: "install", platforms: [], source, arguments: origin.arguments },
     shipped: shippedPackages(manifest, path.join(root, DISTRIBUTIONS)),
@@ -136,9 +146,9 @@ export async function withReplay<T>(
     epoch,
   });
   try {
-    return await work(session, origin);
+    return await work(runner, origin);
   } finally {
-    await session.close();
+    await runner.close();
   }
 }
 

@@ -2,9 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Config } from "../config/config.js";
 import { lines, shellWords } from "../config/values.js";
-import { isFileName, isInside } from "../paths.js";
+import { isFileName, isInside } from "../support/paths.js";
 import type { Deployment } from "../recipes/recipe.js";
-import { shellQuote } from "../text.js";
+import { shellQuote } from "../support/text.js";
 
 export interface Launcher {
   /** The program and its first arguments, with the paths that they will have once installed. */

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { sha256 } from "../cache/digest.js";
-import { errorCode, ReleaseError } from "../errors.js";
-import { isInside, removeTree } from "../paths.js";
-import { listed } from "../text.js";
+import { errorCode, ReleaseError } from "../support/errors.js";
+import { isInside, removeTree } from "../support/paths.js";
+import { listed } from "../support/text.js";
 import { readRecord, writeRecord } from "./install-record.js";
 import { layOver } from "./lay-over.js";
 import { type Rename, renameAll } from "./rename-all.js";

@@ -4,7 +4,14 @@ import picomatch from "picomatch";
 import { listFolder } from "../checkout/walk.js";
 import type { Config } from "../config/config.js";
 import { lines } from "../config/values.js";
-import { DISTRIBUTIONS, isFolder, isInside, removeTree, STATE, staysInside } from "../paths.js";
+import {
+  DISTRIBUTIONS,
+  isFolder,
+  isInside,
+  removeTree,
+  STATE,
+  staysInside,
+} from "../support/paths.js";
 import { onDisk } from "../unpack/names.js";
 import { layOver } from "./lay-over.js";
 

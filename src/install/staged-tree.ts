@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { plainMode, walk } from "../checkout/walk.js";
-import { ReleaseError } from "../errors.js";
-import { isInside } from "../paths.js";
-import { listed } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { isInside } from "../support/paths.js";
+import { listed } from "../support/text.js";
 import { decodeName, onDisk } from "../unpack/names.js";
 
 /**

@@ -3,12 +3,13 @@ import type { Inventory } from "../audit/inventory.js";
 import type { Manifest } from "../cache/manifest.js";
 import { walk } from "../checkout/walk.js";
 import type { Config } from "../config/config.js";
-import type { Task } from "../events.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import type { Unpacked } from "../release/unpack-release.js";
+import type { Task } from "../support/events.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import type { Unpacked } from "../install/unpack-release.js";
 import { visitMembers } from "../unpack/read-member.js";
-import type { FormatName } from "./format.js";
+import type { FormatName, Names } from "../ecosystems/distribution.js";
 import { findTool, RECIPE_TOOLS } from "./tools.js";
+import { ecosystems } from "../ecosystems/table.js";
 
 /** One package for `all` machines, one built on `any`, or one built on each of those listed. */
 export type Architectures = "all" | "any" | Array<Record<FormatName, string>>;
@@ -24,11 +25,10 @@ const NAMES: Record<string, Record<FormatName, string>> = {
   riscv64: { deb: "riscv64", rpm: "riscv64" },
   loong64: { deb: "loong64", rpm: "loongarch64" },
 };
-const ADDON_SOURCE = /(^|\/)binding\.gyp$/;
 
 export interface Addons {
-  /** Something may be compiled against Node's headers. */
-  compiled: boolean;
+  /** What compiling them needs. Empty where none may be compiled. */
+  tools: Set<Names>;
   /** Some package ships one ready-made. */
   prebuilt: boolean;
 }
@@ -63,29 +63,32 @@ export function architectures(config: Config, manifest: Manifest, addons: Addons
   }
   const commands = manifest.parts.flatMap(({ recipe }) => RECIPE_TOOLS[recipe] ?? [""]);
   const portable = [...Object.keys(tools), ...commands].every((name) => findTool(name)?.portable);
-  return portable && !addons.compiled && !addons.prebuilt ? "all" : "any";
+  return portable && addons.tools.size === 0 && !addons.prebuilt ? "all" : "any";
 }
 
-/** Looks for Node addons in the source and in the npm packages. */
+/** Looks for addons in the source, and in the packages of each ecosystem that has them. */
 export async function findAddons(
   { root, manifest }: Unpacked,
   { packages }: Inventory,
   { signal }: Task,
 ): Promise<Addons> {
-  const addons = { compiled: false, prebuilt: false };
-  const look = ({ path: name }: { path: string }): void => {
-    addons.compiled ||= ADDON_SOURCE.test(name);
-    addons.prebuilt ||= name.endsWith(".node");
-  };
-  for (const entry of walk(root)) look(entry);
+  const found: Addons = { tools: new Set(), prebuilt: false };
   // A recipe remembers the tool that it fetched for itself, which is no part of the application.
   const tools = Object.values(manifest.facts).join();
-  for (const { file, url } of packages.flatMap(({ type, files }) =>
-    type === "npm" ? files : [],
-  )) {
-    if (tools.includes(JSON.stringify(url))) continue;
-    // npm takes some tarballs that are not well formed.
-    await visitMembers(path.join(root, DISTRIBUTIONS, file), { signal }, look);
+  for (const { index, distribution } of ecosystems) {
+    const addons = distribution?.addons;
+    if (!addons) continue;
+    const look = ({ path: name }: { path: string }): void => {
+      if (addons.source.test(name)) found.tools.add(addons.tools);
+      found.prebuilt ||= addons.prebuilt.test(name);
+    };
+    for (const entry of walk(root)) look(entry);
+    const own = packages.flatMap(({ type, files }) => (type === index?.type ? files : []));
+    for (const { file, url } of own) {
+      if (tools.includes(JSON.stringify(url))) continue;
+      // Clients take some archives that are not well formed.
+      await visitMembers(path.join(root, DISTRIBUTIONS, file), { signal }, look);
+    }
   }
-  return addons;
+  return found;
 }

@@ -1,14 +1,14 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
-import { type Task, warn } from "../events.js";
-import { findCommand } from "../paths.js";
-import { type ProcessResult, runProcess } from "../processes.js";
-import { findIsolation } from "../release/isolation.js";
+import { ReleaseError } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
+import { findCommand } from "../support/paths.js";
+import { type ProcessResult, runProcess } from "../support/processes.js";
+import { findIsolation } from "../sandbox/isolation.js";
 import { toolchainEnvironment } from "../run/environment.js";
-import { listed } from "../text.js";
+import { listed } from "../support/text.js";
 import type { Description } from "./describe.js";
-import type { FormatName } from "./format.js";
+import type { FormatName } from "../ecosystems/distribution.js";
 import { findTool } from "./tools.js";
 
 /** Runs a distribution's tools, with no network where the system allows. */

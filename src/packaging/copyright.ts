@@ -1,8 +1,8 @@
 import parse from "spdx-expression-parse";
 import { isSpdxExpression, licensesIn } from "../audit/license-expression.js";
 import type { Licensing } from "../audit/licensing.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import { oneLine } from "../text.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import { oneLine } from "../support/text.js";
 import type { Description } from "./describe.js";
 
 const FORMAT = "https://www.debian.org/doc/packaging-manuals/copyright-format/1.0/";

@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
-import { warn } from "../events.js";
-import { removeTree } from "../paths.js";
+import { warn } from "../support/events.js";
+import { removeTree } from "../support/paths.js";
 import { unpack } from "../unpack/unpack.js";
 import { debianCopyright } from "./copyright.js";
 import type { PackageFormat, Work } from "./format.js";
 import { MARK } from "./output.js";
 import { block, readTemplates, render, type Values } from "./templates.js";
-import { shellQuote } from "../text.js";
+import { shellQuote } from "../support/text.js";
 import { commandLine } from "./text.js";
 
 const MAINTAINER_SCRIPT = /[/.](pre|post)(inst|rm)$/;

@@ -3,14 +3,14 @@ import { normalizeLicense } from "../audit/license-expression.js";
 import type { Manifest } from "../cache/manifest.js";
 import { parseAssignment } from "../config/arguments.js";
 import type { Config } from "../config/config.js";
-import { note, type Task, warn } from "../events.js";
+import { note, type Task, taskOf, warn } from "../support/events.js";
 import { withReplay } from "../install/install.js";
 import { checkPackageOptions, METADATA_OPTIONS, packageName } from "../install/package-options.js";
-import type { Unpacked } from "../release/unpack-release.js";
-import { Build } from "../run/build.js";
-import { oneLine } from "../text.js";
+import type { Unpacked } from "../install/unpack-release.js";
+import { PreparedBuild } from "../run/prepared-build.js";
+import { oneLine } from "../support/text.js";
 import { type Architectures, architectures, findAddons } from "./architecture.js";
-import type { FormatName } from "./format.js";
+import type { FormatName } from "../ecosystems/distribution.js";
 import { type OwnLicense, readOwnLicense } from "./own-license.js";
 import { type Requirements, requirements } from "./requirements.js";
 import { wrap } from "./text.js";
@@ -60,9 +60,9 @@ export async function describePackage(
   const { project } = manifest;
   const args = options.arguments ?? [];
   const config = await withReplay(
-    { ...options, root, arguments: args },
+    { ...taskOf(options), temporary: options.temporary, root, arguments: args },
     manifest,
-    (session, from) => Build.loadConfig(session, from),
+    (runner, from) => PreparedBuild.loadConfig(runner, from),
   );
   checkPackageOptions(config);
   const option = (name: string, valid = /^/, wanted = ""): string | undefined => {

@@ -1,9 +1,7 @@
-import type { Task } from "../events.js";
+import type { Task } from "../support/events.js";
 import type { Builder } from "./builder.js";
 import type { Description } from "./describe.js";
 import type { Tarball } from "./tarball.js";
-
-export type FormatName = "rpm" | "deb";
 
 /** One kind of system package. */
 export interface PackageFormat {

@@ -2,8 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { digestFile, sha256 } from "../cache/digest.js";
 import { walk } from "../checkout/walk.js";
-import { ReleaseError } from "../errors.js";
-import { readIfPresent, realPath, removeTree, writeAtomically } from "../paths.js";
+import { ReleaseError } from "../support/errors.js";
+import { readIfPresent, realPath, removeTree, writeAtomically } from "../support/paths.js";
 
 /** The first line of the spec and of debian/control. */
 export const MARK = "# Written by source-release, which replaces it unless it has been changed.\n";

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { copyrightLines, decodeLicense, namedLicenseFile } from "../audit/license-files.js";
 import { recognizeLicenses } from "../audit/license-texts.js";
-import { isFile, realPath, staysInside } from "../paths.js";
+import { isFile, realPath, staysInside } from "../support/paths.js";
 
 export interface OwnLicense {
   /** Relative to the project's root. */

@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
-import { checkChecksumFile } from "../audit/checksum-file.js";
-import { usageError } from "../errors.js";
-import type { Task } from "../events.js";
-import { withLog } from "../log.js";
-import { requireWritableOutput } from "../release/options.js";
-import { findArchive, unpackRelease } from "../release/unpack-release.js";
-import { withTemporary } from "../temporary.js";
+import { checkChecksumFile } from "../bundle/side-files/checksum-file.js";
+import { usageError } from "../support/errors.js";
+import { type Task, taskOf } from "../support/events.js";
+import { withLog } from "../support/log.js";
+import { requireWritableOutput } from "../support/paths.js";
+import { findArchive, unpackRelease } from "../install/unpack-release.js";
+import { withTemporary } from "../support/temporary.js";
 import { packageBuilder, requireBuildTools } from "./builder.js";
 import { deb } from "./deb.js";
 import { describePackage } from "./describe.js";
@@ -51,7 +51,7 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
       if (!Object.hasOwn(FORMATS, options.format))
         throw usageError(`There is no package format "${options.format}".`, "Choose rpm or deb.");
       const format = FORMATS[options.format];
-      const task = { ...options, temporary };
+      const task = { ...taskOf(options), temporary };
       const archive = findArchive(options.archive);
       const output = path.resolve(options.output ?? ".");
       requireWritableOutput(output);
@@ -61,7 +61,10 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
       const release = await unpackRelease(archive, task);
       await checkChecksumFile(archive);
       options.onEvent?.({ type: "stage", stage: "package" });
-      const description = await describePackage(release, options.format, task);
+      const description = await describePackage(release, options.format, {
+        ...task,
+        arguments: options.arguments,
+      });
       const folder = fs.mkdtempSync(path.join(temporary, "package-"));
       const stem = path.join(folder, format.tarballStem(description));
       const tarball = await writeTarball(archive, release, stem, options.signal);
@@ -72,7 +75,10 @@ export function packageRelease(given: PackageOptions): Promise<Packaged> {
       refuseEdited(output, definition);
 
       const packages = options.build
-        ? await format.build({ ...work, definition }, await packageBuilder(description, task))
+        ? await format.build(
+            { ...work, definition },
+            await packageBuilder(description, { ...task, format: options.format }),
+          )
         : [];
       const published = (file: string): string => path.join(output, path.basename(file));
       await copyOut([tarball.file, definition, ...packages], output, archive);

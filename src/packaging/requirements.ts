@@ -1,11 +1,11 @@
 import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
-import { type Task, warn } from "../events.js";
-import { oneLine } from "../text.js";
+import { type Task, warn } from "../support/events.js";
+import { oneLine } from "../support/text.js";
 import type { Addons } from "./architecture.js";
-import type { FormatName } from "./format.js";
-import { ADDON_TOOLS, findTool, RECIPE_TOOLS } from "./tools.js";
+import type { FormatName } from "../ecosystems/distribution.js";
+import { findTool, RECIPE_TOOLS } from "./tools.js";
 
 export interface Requirements {
   /** Each as `NAME`, `NAME OPERATOR VERSION`, or in the format's own syntax. */
@@ -44,7 +44,7 @@ export function requirements(sources: Sources, task: Task): Requirements {
   });
   const build = [
     ...known.flatMap((tool) => split(tool.build[format])),
-    ...(addons.compiled ? split(ADDON_TOOLS[format]) : []),
+    ...[...addons.tools].flatMap((names) => split(names[format])),
     ...guesses,
     ...limits,
   ];

@@ -8,16 +8,9 @@ import { MARK } from "./output.js";
 import { block, readTemplates, render, type Values } from "./templates.js";
 import { commandLine } from "./text.js";
 import { packageVersion } from "./version.js";
+import { ecosystemOf } from "../ecosystems/table.js";
 
 const UNMET_REQUIREMENTS = 11;
-/** Fedora's namespace for the packages of each ecosystem. */
-const NAMESPACES: Partial<Record<string, string>> = {
-  npm: "npm",
-  pypi: "python3dist",
-  cargo: "crate",
-  golang: "golang",
-  maven: "mvn",
-};
 
 export const rpm: PackageFormat = {
   tools: { rpmbuild: "rpm-build (on Debian and Ubuntu: rpm)" },
@@ -119,7 +112,7 @@ function bundled({ packages, repositories }: Inventory): string[] {
   const plain = (name: string): string => name.replace(/[^\w@/.:+~-]/g, "_");
   const provides = packages.map(({ type, name, version }) => {
     const { epoch, version: rest } = packageVersion(version);
-    const capability = `${NAMESPACES[type] ?? plain(type)}(${plain(name)})`;
+    const capability = `${ecosystemOf(type)?.distribution?.namespace ?? plain(type)}(${plain(name)})`;
     return `bundled(${capability}) = ${epoch ? `${epoch}:` : ""}${rest}`;
   });
   return [...new Set([...provides, ...repositories.map(({ name }) => `bundled(${plain(name)})`)])];

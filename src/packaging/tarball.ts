@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { writeArchive } from "../bundle/archive.js";
-import type { Unpacked } from "../release/unpack-release.js";
+import type { Unpacked } from "../install/unpack-release.js";
 import { detectFormat } from "../unpack/compression.js";
 
 export interface Tarball {

@@ -2,11 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Config } from "../config/config.js";
 import { decodeText } from "../config/decode.js";
-import { ReleaseError, usageError } from "../errors.js";
-import { ownFile } from "../own-files.js";
-import { staysInside } from "../paths.js";
+import { ReleaseError, usageError } from "../support/errors.js";
+import { ownFile } from "../support/own-files.js";
+import { staysInside } from "../support/paths.js";
 import { projectPath } from "../run/configuration.js";
-import { didYouMean } from "../text.js";
+import { didYouMean } from "../support/text.js";
 
 /** Escaped for the file that they go into. A line that has an `undefined` one is left out. */
 export type Values = Record<string, string | undefined>;

@@ -1,4 +1,4 @@
-import { oneLine, shellQuote } from "../text.js";
+import { oneLine, shellQuote } from "../support/text.js";
 
 /** Lines of at most `width` characters where the words allow. An empty line parts paragraphs. */
 export function wrap(text: string, width: number): string[] {

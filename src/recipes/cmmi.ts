@@ -3,7 +3,7 @@ import path from "node:path";
 import { digestFile } from "../cache/digest.js";
 import { parseAddress } from "../cache/download-address.js";
 import { parseEnvironment } from "../config/values.js";
-import { STATE } from "../paths.js";
+import { STATE } from "../support/paths.js";
 import { unpack } from "../unpack/unpack.js";
 import { CHECKSUM_OPTIONS, checksums, withDownload } from "./checked-download.js";
 import { applyPatches, parsePatches } from "./cmmi-patches.js";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
-import { isInside } from "../paths.js";
+import { ReleaseError } from "../support/errors.js";
+import { isInside } from "../support/paths.js";
 import { testOption } from "./option-values.js";
 import type { Deployment, Part } from "./recipe.js";
 

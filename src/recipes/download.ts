@@ -3,7 +3,7 @@ import path from "node:path";
 import { parseChecksum } from "../cache/checksum.js";
 import { digestFile } from "../cache/digest.js";
 import { parseAddress } from "../cache/download-address.js";
-import { writeAtomically } from "../paths.js";
+import { writeAtomically } from "../support/paths.js";
 import { unpack } from "../unpack/unpack.js";
 import { CHECKSUM_OPTIONS, checksums, withDownload } from "./checked-download.js";
 import { ensureParent, hasEntries, refuseFolder, withScratch } from "./folders.js";

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { isFolder, removeTree, STATE } from "../paths.js";
+import { isFolder, removeTree, STATE } from "../support/paths.js";
 import type { Part } from "./recipe.js";
 
 /** Makes the folder that is to hold `target` if `create` is true, and otherwise requires it. */

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { errorCode } from "../errors.js";
-import { isFolder } from "../paths.js";
+import { errorCode } from "../support/errors.js";
+import { isFolder } from "../support/paths.js";
 import { ensureParent } from "./folders.js";
 import { preparePath } from "./option-values.js";
 import type { Part, Recipe } from "./recipe.js";

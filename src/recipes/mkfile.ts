@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { words } from "../config/values.js";
-import { staysInside, writeAtomically } from "../paths.js";
+import { staysInside, writeAtomically } from "../support/paths.js";
 import { ensureParent, refuseFolder } from "./folders.js";
 import { fileMode, preparePath } from "./option-values.js";
 import type { Part, Recipe } from "./recipe.js";

@@ -1,5 +1,5 @@
 import { parseBoolean, parseEnvironment, shellWords, strayTextHint } from "../config/values.js";
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 import type { Part } from "./recipe.js";
 
 /** An option read by `parse`, whose complaint is given the option's file and line. */

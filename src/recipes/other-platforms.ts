@@ -1,4 +1,9 @@
-import { currentPlatform, parsePlatform, type Platform, platformName } from "../platform.js";
+import {
+  currentPlatform,
+  parsePlatform,
+  type Platform,
+  platformName,
+} from "../support/platform.js";
 import type { Part } from "./recipe.js";
 
 /** The platforms that a release is to ship packages for, each once, and without this machine's. */

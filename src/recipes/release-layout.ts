@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { DISTRIBUTIONS, readIfPresent, STATE } from "../paths.js";
+import { DISTRIBUTIONS, readIfPresent, STATE } from "../support/paths.js";
 import type { Part } from "./recipe.js";
 
 /** The install script of the release that is unpacked at `root`, if one is. */

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { parseBoolean, shellWords } from "../config/values.js";
 import { splitCredential } from "../gateway/upstream-settings.js";
-import { isFolder, staysInside } from "../paths.js";
+import { isFolder, staysInside } from "../support/paths.js";
 import type { Part } from "./recipe.js";
 
 /** Options of `[release]` and of every part that steer resolvers. docs/versions.md describes them. */
@@ -40,34 +40,20 @@ export function wantsNewest(part: Part): boolean {
   return isOn(part, "newest");
 }
 
-/** The two settings that shaping a page cannot give: which index to ask, and to take pre-releases. */
-export function resolverEnvironment(part: Part): Record<string, string> {
-  const env: Record<string, string> = isOn(part, "prefer-final")
-    ? {}
-    : { PIP_PRE: "1", UV_PRERELEASE: "allow" };
-  const index = value(part, "index");
-  if (!index) return env;
-  const url = URL.parse(splitCredential(index).url.replace(/\/*$/, "/"));
-  if (!url || !/^https?:$/.test(url.protocol)) {
-    throw part.invalid(
-      "index",
-      "is not an HTTP(S) URL",
-      "For a folder of packages, use find-links.",
-    );
-  }
-  const names = [
-    "npm_config_registry",
-    "pnpm_config_registry",
-    "YARN_NPM_REGISTRY_SERVER",
-    "BUN_CONFIG_REGISTRY",
-    "PIP_INDEX_URL",
-    "UV_DEFAULT_INDEX",
-  ];
-  const plain = url.protocol === "http:" && {
-    PIP_TRUSTED_HOST: url.host,
-    YARN_UNSAFE_HTTP_WHITELIST: url.hostname,
-  };
-  return { ...env, ...plain, ...Object.fromEntries(names.map((name) => [name, url.href])) };
+export interface ResolverSettings {
+  /** The index to ask, ending in a slash. */
+  index?: URL;
+  preferFinal: boolean;
+}
+
+/** The two settings that editing a page cannot give: which index to ask, and to take pre-releases. */
+export function resolverSettings(part: Part): ResolverSettings {
+  const preferFinal = isOn(part, "prefer-final");
+  const written = value(part, "index");
+  if (!written) return { preferFinal };
+  const index = URL.parse(splitCredential(written).url.replace(/\/*$/, "/"));
+  if (index && /^https?:$/.test(index.protocol)) return { index, preferFinal };
+  throw part.invalid("index", "is not an HTTP(S) URL", "For a folder of packages, use find-links.");
 }
 
 function isOn(part: Part, option: string): boolean {

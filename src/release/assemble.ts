@@ -3,7 +3,7 @@ import { layOut } from "../bundle/distributions.js";
 import { releaseFiles } from "../bundle/installer.js";
 import type { Manifest } from "../cache/manifest.js";
 import { pruneIndexes } from "../gateway/prune.js";
-import { indexFormats } from "../recipes/table.js";
+import { indexFormats } from "../ecosystems/table.js";
 import { describeRelease, type Findings } from "./describe.js";
 import { refuseSecrets } from "./secret-scan.js";
 
@@ -15,7 +15,7 @@ export async function assemble(
   const recording = await pruneIndexes(await built.recording(), {
     formats: indexFormats,
     source: pristine,
-    built: built.build.session.options.root,
+    built: built.build.runner.options.root,
     scratch: network.scratch,
   });
   const distributions = layOut(recording);

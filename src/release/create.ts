@@ -1,49 +1,21 @@
 import fs from "node:fs";
 import path from "node:path";
 import { publish, type SideFiles } from "./publish.js";
-import { requireSigningKey } from "../audit/sign.js";
-import {
-  type ArchiveFormat,
-  requireCompressor,
-  requireNamesFit,
-  writeArchive,
-} from "../bundle/archive.js";
+import { requireSigningKey } from "../bundle/side-files/sign.js";
+import { requireCompressor, requireNamesFit, writeArchive } from "../bundle/archive.js";
 import type { PackageId } from "../cache/manifest.js";
 import { checkout } from "../checkout/checkout.js";
 import { copyTree } from "../checkout/copy-tree.js";
-import type { Stage } from "../events.js";
+import { type Stage, taskOf } from "../support/events.js";
 import { Gateway } from "../gateway/gateway.js";
-import { withLog } from "../log.js";
+import { withLog } from "../support/log.js";
 import { gatewayTransport } from "../run/downloads.js";
-import { runLiveBuild } from "../run/live-build.js";
-import { Network, type NetworkOptions } from "../run/network.js";
-import { discardTree, withTemporary } from "../temporary.js";
+import { runLiveBuild } from "../record/live-build.js";
+import { UserNetwork } from "../record/user-network.js";
+import { discardTree, withTemporary } from "../support/temporary.js";
 import { assemble } from "./assemble.js";
-import { checkCreateOptions, configLocation, releaseEpoch } from "./options.js";
+import { checkCreateOptions, configLocation, type CreateOptions, releaseEpoch } from "./options.js";
 import { type Proof, prove } from "./proof.js";
-
-export interface CreateOptions extends NetworkOptions {
-  /** A folder, a Git or Subversion URL, or an archive. */
-  source: string;
-  /** The configuration file, relative to the project. Default: `release.cfg`, or detection. */
-  config?: string;
-  /** `section:option=value` arguments. They are kept for the install. */
-  arguments?: readonly string[];
-  name?: string;
-  /** The folder to write to. Default: the current one. */
-  output?: string;
-  ref?: string;
-  format?: ArchiveFormat;
-  /** Other platforms to ship packages for, as `OS-ARCH[-musl]`. */
-  platforms?: readonly string[];
-  /** Record and prove the project's tests too. */
-  test?: boolean;
-  /** `false` skips the proof. */
-  verify?: boolean;
-  /** A key of the user's gpg, with which to write `ARCHIVE.asc`. */
-  sign?: string;
-  keepTemp?: boolean;
-}
 
 export interface Release extends SideFiles {
   /** The archive's absolute path. */
@@ -66,21 +38,26 @@ export interface Release extends SideFiles {
 export function createRelease(given: CreateOptions): Promise<Release> {
   return withLog(given, (options, secrets) =>
     withTemporary(options, async (temporary) => {
-      const run = { ...options, temporary };
+      const task = { ...taskOf(options), temporary };
       checkCreateOptions(options);
       requireCompressor(options.format ?? "tgz");
-      if (options.sign !== undefined) await requireSigningKey(options.sign, run);
-      const network = new Network(run, secrets);
-      return runPipeline(run, network).finally(() => network.close());
+      if (options.sign !== undefined) await requireSigningKey(options.sign, task);
+      const network = new UserNetwork(
+        { ...task, cache: options.cache, offline: options.offline },
+        secrets,
+      );
+      return runPipeline(options, temporary, network).finally(() => network.close());
     }),
   );
 }
 
 async function runPipeline(
-  options: CreateOptions & { temporary: string },
-  network: Network,
+  options: CreateOptions,
+  temporary: string,
+  network: UserNetwork,
 ): Promise<Release> {
-  const { signal, temporary, format = "tgz", platforms = [], test = false } = options;
+  const task = { ...taskOf(options), temporary };
+  const { signal, format = "tgz", platforms = [], test = false } = options;
   const stage = (stage: Stage): void => options.onEvent?.({ type: "stage", stage });
   const output = path.resolve(options.output ?? ".");
   const pristine = path.join(temporary, "source");
@@ -88,9 +65,15 @@ async function runPipeline(
   const tools = path.join(temporary, "tools");
 
   stage("checkout");
-  const transport = gatewayTransport(new Gateway(network.backend(temporary), options));
+  const transport = gatewayTransport(new Gateway(network.backend(temporary), task));
   const cache = network.cache.directory;
-  const source = await checkout(options.source, pristine, { ...options, transport, output, cache });
+  const source = await checkout(options.source, pristine, {
+    ...task,
+    ref: options.ref,
+    transport,
+    output,
+    cache,
+  });
   const epoch = releaseEpoch(source.info);
   requireNamesFit(format, pristine);
 
@@ -98,8 +81,9 @@ async function runPipeline(
   await copyTree(pristine, work, { mtime: epoch, signal });
   fs.mkdirSync(tools);
   const built = await runLiveBuild({
-    ...options,
+    ...task,
     temporary: tools,
+    test,
     root: work,
     base: source.folder ?? work,
     config: configLocation(options.config, pristine, source.folder),
@@ -110,10 +94,13 @@ async function runPipeline(
 
   stage("bundle");
   const { manifest, additions, downloads } = await assemble({
-    options,
+    task,
+    name: options.name,
     source,
     pristine,
     epoch,
+    test,
+    platforms,
     built,
     network,
   });
@@ -124,12 +111,12 @@ async function runPipeline(
   fs.renameSync(work, `${work}-built`);
   fs.mkdirSync(output, { recursive: true });
 
-  return publish(archive, options, async (file) => {
+  return publish(archive, { ...task, sign: options.sign }, async (file) => {
     const [{ sha256, size }] = await Promise.all([
       writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
       ...(options.keepTemp ? [] : [`${work}-built`, tools].map(discardTree)),
     ]);
-    const proof = options.verify === false ? "skipped" : await prove(file, { ...options, test });
+    const proof = options.verify === false ? "skipped" : await prove(file, { ...task, test });
     await built.writeRepeatable(".");
     const version = project.version ?? null;
     return { archive, name, version, sha256, size, downloads, proof, installer, parts, picked };

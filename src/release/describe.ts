@@ -3,22 +3,25 @@ import { installerName } from "../bundle/installer.js";
 import { FORMAT, type Manifest, type Project } from "../cache/manifest.js";
 import type { Checkout } from "../checkout/checkout.js";
 import { parseAssignment } from "../config/arguments.js";
-import { note, type Task, warn } from "../events.js";
-import { ownVersion } from "../own-files.js";
-import { describeProject } from "../run/detect.js";
-import type { LiveBuild } from "../run/live-build.js";
-import type { Network } from "../run/network.js";
+import { note, type Task, warn } from "../support/events.js";
+import { ownVersion } from "../support/own-files.js";
+import { describeProject } from "../record/detect.js";
+import type { LiveBuild } from "../record/live-build.js";
+import type { UserNetwork } from "../record/user-network.js";
 import { describeToolchain } from "../run/toolchain.js";
-import { REDACTED, redactUrls, SECRET_NAME, type Secrets } from "../secrets.js";
-import type { CreateOptions } from "./create.js";
+import { REDACTED, redactUrls, SECRET_NAME, type Secrets } from "../support/secrets.js";
 
 export interface Findings {
-  options: CreateOptions;
+  task: Task;
+  /** The name that the user gave the archive. */
+  name?: string;
+  test: boolean;
+  platforms: readonly string[];
   source: Checkout;
   pristine: string;
   epoch: number;
   built: LiveBuild;
-  network: Network;
+  network: UserNetwork;
 }
 
 /** Options of `[release]` that concern only the machine that makes the release. */
@@ -35,7 +38,7 @@ export async function describeRelease(
   findings: Findings,
   distributions: Distributions,
 ): Promise<Manifest> {
-  const { options, source, pristine, epoch, built, network } = findings;
+  const { task, name, test, platforms, source, pristine, epoch, built, network } = findings;
   const { build, origin } = built;
   const { downloads, repositories } = distributions;
   const project = await describeProject(pristine, source.info);
@@ -44,12 +47,12 @@ export async function describeRelease(
 
   const installer = installerName(pristine);
   if (installer !== "install.mjs")
-    note(options, `The project has its own install.mjs, so the installer is ${installer}.`);
+    note(task, `The project has its own install.mjs, so the installer is ${installer}.`);
   const files = downloads.filter(({ file, index }) => file && !index).map(({ url }) => url);
   return {
     format: FORMAT,
     generator: ownVersion(),
-    name: options.name ?? releaseName(project, source.lastSegment),
+    name: name ?? releaseName(project, source.lastSegment),
     project,
     installer,
     epoch,
@@ -57,18 +60,18 @@ export async function describeRelease(
     config: {
       ...origin,
       file: origin.file && redactUrls(origin.file),
-      arguments: keptArguments(origin.arguments, network.secrets, options),
+      arguments: keptArguments(origin.arguments, network.secrets, task),
     },
     parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: redactUrls(spec) })),
-    tested: options.test ?? false,
+    tested: test,
     toolchain: describeToolchain(build.tools.values(), build.versions, files, [
-      ...new Set(options.platforms),
+      ...new Set(platforms),
     ]),
     indexes: usedIndexes(
       network.indexes,
       [...downloads, ...repositories].map(({ url }) => url),
     ),
-    facts: Object.fromEntries(Object.entries(build.session.options.facts).sort()),
+    facts: Object.fromEntries(Object.entries(build.runner.options.facts).sort()),
     downloads,
     repositories,
   };

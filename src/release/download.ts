@@ -11,7 +11,7 @@ import {
 import { refused } from "../gateway/failures.js";
 import { Upstream } from "../gateway/upstream.js";
 import { DEFAULT_UPSTREAM, splitCredential } from "../gateway/upstream-settings.js";
-import { Secrets } from "../secrets.js";
+import { Secrets } from "../support/secrets.js";
 
 export type DownloaderOptions = Omit<DownloadDefaults, "locate">;
 

@@ -1,15 +1,38 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ARCHIVE_FORMATS } from "../bundle/archive.js";
+import { ARCHIVE_FORMATS, type ArchiveFormat } from "../bundle/archive.js";
 import type { SourceInfo } from "../cache/source-info.js";
 import { ARCHIVE_SUFFIX } from "../checkout/parse-source.js";
 import { parseAssignment } from "../config/arguments.js";
-import { ReleaseError, usageError } from "../errors.js";
-import { warn } from "../events.js";
-import { isFileName, isInside, isWritableFolder } from "../paths.js";
-import { parsePlatform } from "../platform.js";
-import { ESCAPE_PASSWORD } from "../secrets.js";
-import type { CreateOptions } from "./create.js";
+import { usageError } from "../support/errors.js";
+import { warn } from "../support/events.js";
+import { isFileName, isInside, requireWritableOutput } from "../support/paths.js";
+import { parsePlatform } from "../support/platform.js";
+import { ESCAPE_PASSWORD } from "../support/secrets.js";
+import type { NetworkOptions } from "../record/user-network.js";
+
+export interface CreateOptions extends NetworkOptions {
+  /** A folder, a Git or Subversion URL, or an archive. */
+  source: string;
+  /** The configuration file, relative to the project. Default: `release.cfg`, or detection. */
+  config?: string;
+  /** `section:option=value` arguments. They are kept for the install. */
+  arguments?: readonly string[];
+  name?: string;
+  /** The folder to write to. Default: the current one. */
+  output?: string;
+  ref?: string;
+  format?: ArchiveFormat;
+  /** Other platforms to ship packages for, as `OS-ARCH[-musl]`. */
+  platforms?: readonly string[];
+  /** Record and prove the project's tests too. */
+  test?: boolean;
+  /** `false` skips the proof. */
+  verify?: boolean;
+  /** A key of the user's gpg, with which to write `ARCHIVE.asc`. */
+  sign?: string;
+  keepTemp?: boolean;
+}
 
 /** For a source with no date of its own: 2000-01-01, since wheels and zip refuse dates before 1980. */
 const DEFAULT_EPOCH = 946_684_800;
@@ -78,13 +101,4 @@ export function configLocation(
   const typed = path.resolve(config);
   if (!fs.existsSync(typed)) return config;
   return folder ? path.relative(fs.realpathSync(folder), fs.realpathSync(typed)) : typed;
-}
-
-export function requireWritableOutput(output: string): void {
-  if (isWritableFolder(output)) return;
-  throw new ReleaseError(
-    "OUTPUT_UNWRITABLE",
-    `${output} is not a folder that this user may write to.`,
-    "Choose another with --output.",
-  );
 }

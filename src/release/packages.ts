@@ -2,24 +2,25 @@ import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { sha256 } from "../cache/digest.js";
-import { errorCode, toReleaseError, usageError } from "../errors.js";
-import { removeTree, STATE } from "../paths.js";
-import { removeIfKilled } from "../processes.js";
-import { parseRequirements } from "../recipes/packages/requirements.js";
-import { toArguments, type TypedOptions } from "../recipes/packages/typed-options.js";
-import {
-  readWorkingSet,
-  type WorkingSet,
-  workingSetFile,
-} from "../recipes/packages/working-set.js";
-import { DEFAULT_CONFIG } from "../run/find-config.js";
-import type { NetworkOptions } from "../run/network.js";
+import { errorCode, toReleaseError, usageError } from "../support/errors.js";
+import { removeTree, STATE } from "../support/paths.js";
+import { removeIfKilled } from "../support/processes.js";
+import { DEFAULT_CONFIG } from "../record/find-config.js";
+import type { NetworkOptions } from "../record/user-network.js";
 import { InstalledState } from "../run/state.js";
-import { withTemporary } from "../temporary.js";
+import { withTemporary } from "../support/temporary.js";
 import { download } from "./download.js";
 import { buildProject } from "./project.js";
+import {
+  parseRequirements,
+  readWorkingSet,
+  toArguments,
+  type TypedOptions,
+  type WorkingSet,
+  workingSetFile,
+} from "../ecosystems/table.js";
 
-export type { InstalledPackage, WorkingSet } from "../recipes/packages/working-set.js";
+export type { InstalledPackage, WorkingSet } from "../ecosystems/table.js";
 
 export interface InstallOptions extends TypedOptions, NetworkOptions {
   /** The folder that gets `bin` and `parts/packages`. It is made if need be. */

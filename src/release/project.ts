@@ -1,17 +1,17 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { PackageId } from "../cache/manifest.js";
-import { errorCode, ReleaseError, toReleaseError } from "../errors.js";
-import type { Task } from "../events.js";
-import { withLog } from "../log.js";
-import type { DetectedPart } from "../recipes/ecosystem.js";
-import { ecosystems } from "../recipes/table.js";
-import { DEFAULT_CONFIG } from "../run/find-config.js";
-import { detectBelow, detectedText, detectParts } from "../run/detect.js";
-import { runLiveBuild } from "../run/live-build.js";
-import { Network, type NetworkOptions } from "../run/network.js";
-import { redactUrls } from "../secrets.js";
-import { withTemporary } from "../temporary.js";
+import { errorCode, ReleaseError, toReleaseError } from "../support/errors.js";
+import { type Task, taskOf } from "../support/events.js";
+import { withLog } from "../support/log.js";
+import type { DetectedPart } from "../ecosystems/ecosystem.js";
+import { ecosystems } from "../ecosystems/table.js";
+import { DEFAULT_CONFIG } from "../record/find-config.js";
+import { detectBelow, detectedText, detectParts } from "../record/detect.js";
+import { runLiveBuild } from "../record/live-build.js";
+import { UserNetwork, type NetworkOptions } from "../record/user-network.js";
+import { redactUrls } from "../support/secrets.js";
+import { withTemporary } from "../support/temporary.js";
 import { configLocation } from "./options.js";
 
 export interface BuildOptions extends NetworkOptions {
@@ -37,10 +37,15 @@ export function buildProject(given: BuildOptions = {}): Promise<Built> {
   return withLog(given, (options, secrets) =>
     withTemporary(options, async (temporary) => {
       const root = projectFolder(options.directory);
-      const network = new Network({ ...options, temporary }, secrets);
+      const task = { ...taskOf(options), temporary };
+      const network = new UserNetwork(
+        { ...task, cache: options.cache, offline: options.offline },
+        secrets,
+      );
       options.onEvent?.({ type: "stage", stage: "run" });
       const { build, picked, writeRepeatable } = await runLiveBuild({
-        ...options,
+        ...task,
+        test: options.test,
         root,
         base: root,
         config: configLocation(options.config, root, root),
@@ -50,7 +55,6 @@ export function buildProject(given: BuildOptions = {}): Promise<Built> {
           source: { kind: "folder" },
           arguments: options.arguments ?? [],
         },
-        temporary,
         network,
       }).finally(() => network.close());
       await writeRepeatable(root);
@@ -75,8 +79,11 @@ export async function initProject(options: Task & { directory?: string } = {}): 
     const root = projectFolder(options.directory);
     const file = path.join(root, DEFAULT_CONFIG);
     const found = await detectParts(root);
-    const order = ({ options }: DetectedPart): number =>
-      ecosystems.findIndex(({ recipes }) => options.recipe in recipes);
+    // A recipe that belongs to no ecosystem comes last.
+    const order = ({ options }: DetectedPart): number => {
+      const at = ecosystems.findIndex(({ recipes }) => options.recipe in recipes);
+      return at < 0 ? ecosystems.length : at;
+    };
     const parts = [...found, ...(await detectBelow(root, found))].sort(
       (a, b) => order(a) - order(b),
     );

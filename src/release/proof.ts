@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
-import { type Task, warn } from "../events.js";
-import { runProcess } from "../processes.js";
+import { ReleaseError } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
+import { runProcess } from "../support/processes.js";
 import { toolchainEnvironment } from "../run/environment.js";
-import { findIsolation } from "./isolation.js";
-import { type Unpacked, unpackRelease } from "./unpack-release.js";
+import { findIsolation } from "../sandbox/isolation.js";
+import { type Unpacked, unpackRelease } from "../install/unpack-release.js";
 
 /** `isolated`: built with no network. `gateway-only`: built from the cache, but the network was in reach. */
 export type Proof = "isolated" | "gateway-only" | "skipped";

@@ -1,12 +1,12 @@
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
-import { type Task, warn } from "../events.js";
+import { ReleaseError } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
 import { type Rename, renameAll } from "../install/rename-all.js";
-import { removeIfKilled } from "../processes.js";
-import { checksumLine } from "../audit/checksum-file.js";
-import { sign } from "../audit/sign.js";
+import { removeIfKilled } from "../support/processes.js";
+import { checksumLine } from "../bundle/side-files/checksum-file.js";
+import { sign } from "../bundle/side-files/sign.js";
 
 export interface SideFiles {
   /** The absolute path of `ARCHIVE.sha256`. */

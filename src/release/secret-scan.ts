@@ -3,10 +3,10 @@ import type { Distributions } from "../bundle/distributions.js";
 import type { Manifest } from "../cache/manifest.js";
 import { holdsAny } from "../cache/search.js";
 import { walk } from "../checkout/walk.js";
-import { ReleaseError } from "../errors.js";
-import { DISTRIBUTIONS } from "../paths.js";
-import type { Secrets } from "../secrets.js";
-import { listed } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { DISTRIBUTIONS } from "../support/paths.js";
+import type { Secrets } from "../support/secrets.js";
+import { listed } from "../support/text.js";
 import { onDisk } from "../unpack/names.js";
 
 /** Stops the release if a credential that the build used stands in a file that would ship. */

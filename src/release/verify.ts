@@ -1,11 +1,11 @@
 import fs from "node:fs";
-import { checkSignature, type Signer } from "../audit/check-signature.js";
-import { checkChecksumFile } from "../audit/checksum-file.js";
-import type { Task } from "../events.js";
-import { withLog } from "../log.js";
-import { withTemporary } from "../temporary.js";
+import { checkSignature, type Signer } from "../bundle/side-files/check-signature.js";
+import { checkChecksumFile } from "../bundle/side-files/checksum-file.js";
+import { type Task, taskOf } from "../support/events.js";
+import { withLog } from "../support/log.js";
+import { withTemporary } from "../support/temporary.js";
 import { type Proof, proveUnpacked } from "./proof.js";
-import { findArchive, unpackRelease } from "./unpack-release.js";
+import { findArchive, unpackRelease } from "../install/unpack-release.js";
 
 export interface VerifyOptions extends Task {
   archive: string;
@@ -31,10 +31,11 @@ export interface Verification {
 export function verifyRelease(given: VerifyOptions): Promise<Verification> {
   return withLog(given, (options) =>
     withTemporary(options, async (temporary) => {
+      const task = { ...taskOf(options), temporary };
       const archive = findArchive(options.archive);
       options.onEvent?.({ type: "stage", stage: "check" });
-      const sides = await checkSideFiles(archive, { ...options, temporary });
-      const release = await unpackRelease(archive, { ...options, temporary });
+      const sides = await checkSideFiles(archive, { ...task, keyring: options.keyring });
+      const release = await unpackRelease(archive, task);
       const { name, tested } = release.manifest;
       if (options.build === false) return { archive, name, ...sides, proof: "skipped" };
       options.onEvent?.({ type: "stage", stage: "proof" });
@@ -42,7 +43,7 @@ export function verifyRelease(given: VerifyOptions): Promise<Verification> {
         archive,
         name,
         ...sides,
-        proof: await proveUnpacked(release, { ...options, temporary, test: tested }),
+        proof: await proveUnpacked(release, { ...task, test: tested }),
       };
     }),
   );
@@ -51,7 +52,7 @@ export function verifyRelease(given: VerifyOptions): Promise<Verification> {
 /** Comes before the unpacking, so that nothing reads an archive that fails. */
 async function checkSideFiles(
   archive: string,
-  options: VerifyOptions & { temporary: string },
+  options: Task & { keyring?: string; temporary: string },
 ): Promise<Pick<Verification, "checksum" | "signature" | "signer">> {
   const checksum = (await checkChecksumFile(archive)) ? "matched" : "absent";
   if (options.keyring === undefined) {

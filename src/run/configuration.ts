@@ -4,10 +4,10 @@ import path from "node:path";
 import type { ConfigOrigin } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
 import { type ConfigSource, loadConfig } from "../config/load.js";
-import { ReleaseError } from "../errors.js";
-import { isFile, isInside, staysInside } from "../paths.js";
+import { ReleaseError } from "../support/errors.js";
+import { isFile, isInside, staysInside } from "../support/paths.js";
 import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
-import { didYouMean } from "../text.js";
+import { didYouMean } from "../support/text.js";
 
 /** The options of `[release]`. docs/options.md describes them. */
 export const RELEASE_OPTIONS = [

@@ -7,11 +7,11 @@ import type { Answer } from "../gateway/backend.js";
 import { refused } from "../gateway/failures.js";
 import type { Gateway } from "../gateway/gateway.js";
 import { splitCredential } from "../gateway/upstream-settings.js";
-import { isInside } from "../paths.js";
-import type { Session } from "./session.js";
+import { isInside } from "../support/paths.js";
+import type { CommandRunner } from "./command-runner.js";
 
 /** The download utility that recipes get. What it fetches, and what it reads from outside the project, ships. */
-export function sessionDownload({ gateway, options }: Session, config: Config): Download {
+export function recipeDownload({ gateway, options }: CommandRunner, config: Config): Download {
   const { root, temporary, signal, backend } = options;
   const cache = config.get("release", "download-cache");
   const defaults = {

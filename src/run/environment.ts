@@ -3,11 +3,11 @@ import os from "node:os";
 import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
 import { gatewayEnvironment, NETWORK_VARIABLES } from "../gateway/environment.js";
-import type { Listening } from "../gateway/gateway.js";
-import { findCommand, realPath } from "../paths.js";
-import type { ShippedPackage } from "../recipes/ecosystem.js";
+import type { Listening } from "../gateway/address.js";
+import { findCommand, realPath } from "../support/paths.js";
+import type { ShippedPackage } from "../ecosystems/ecosystem.js";
 import type { ReleaseInfo } from "../recipes/recipe.js";
-import { clients } from "../recipes/table.js";
+import { clients } from "../ecosystems/table.js";
 
 /** Variables by which toolchains under a user's home are found, and their defaults there. */
 const TOOLCHAIN_HOMES = {

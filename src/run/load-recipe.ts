@@ -2,12 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { sha256 } from "../cache/digest.js";
-import { errorCode, errorMessage, ReleaseError } from "../errors.js";
-import { removeTree, staysInside } from "../paths.js";
-import { installRecipePackage } from "../recipes/javascript/recipe-package.js";
+import { errorCode, errorMessage, ReleaseError } from "../support/errors.js";
+import { removeTree, staysInside } from "../support/paths.js";
 import type { Part, Recipe } from "../recipes/recipe.js";
-import { recipes } from "../recipes/table.js";
-import { didYouMean } from "../text.js";
+import { ecosystems, recipes } from "../ecosystems/table.js";
+import { didYouMean } from "../support/text.js";
 
 export interface LoadedRecipe {
   recipe: Recipe;
@@ -78,12 +77,12 @@ async function loadPackage(
   // A slip of the pen must not fetch and run a stranger's package.
   const nearest = name === spec && didYouMean(name.toLowerCase(), names);
   if (nearest) throw unknown(`${nearest}For the package of that name, write ${name}@*.`);
-  part.needs({ command: "npm" });
   // Each run resolves its recipes anew, so that pins and newer versions apply to them too.
   const renewed = path.join(part.temporary, "recipes-renewed");
   if (!fs.existsSync(renewed)) await removeTree(path.join(part.home, "recipes"));
   fs.writeFileSync(renewed, "");
-  const { loader, version } = await installRecipePackage(part, name, range ?? "*").catch(
+  const publisher = ecosystems.find((ecosystem) => ecosystem.installRecipePackage)!;
+  const { loader, version } = await publisher.installRecipePackage!(part, name, range ?? "*").catch(
     (error: unknown) => {
       if (errorCode(error) !== "COMMAND_FAILED") throw error;
       throw Object.assign(unknown("npm could not install the package."), {

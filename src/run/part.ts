@@ -2,19 +2,20 @@ import path from "node:path";
 import type { Download } from "../cache/download.js";
 import type { Config } from "../config/config.js";
 import { parseBoolean, parseEnvironment } from "../config/values.js";
-import { ReleaseError } from "../errors.js";
-import { warn } from "../events.js";
+import { ReleaseError } from "../support/errors.js";
+import { warn } from "../support/events.js";
 import { parsed } from "../recipes/option-values.js";
 import type { Part, RunOptions, Tool } from "../recipes/recipe.js";
-import { resolverEnvironment } from "../recipes/resolution.js";
+import { resolverSettings } from "../recipes/resolution.js";
 import { projectPath } from "./configuration.js";
 import { loadRecipe } from "./load-recipe.js";
-import type { Session } from "./session.js";
+import type { CommandRunner } from "./command-runner.js";
 import { protectRoot, ROOT_VARIABLE } from "./shell.js";
+import { resolverVariables } from "../ecosystems/table.js";
 
 /** What the parts of one run share. */
-export interface Workshop {
-  session: Session;
+export interface PartContext {
+  runner: CommandRunner;
   config: Config;
   download: Download;
   tools: Map<string, Tool>;
@@ -24,18 +25,18 @@ export interface Workshop {
 
 /** A recipe's view of the part `name`, with `options` as its options. */
 export function createPart(
-  workshop: Workshop,
+  context: PartContext,
   name: string,
   options: Record<string, string>,
 ): Part {
-  const { session, config, download } = workshop;
-  const { root, temporary, release, signal, facts } = session.options;
+  const { runner, config, download } = context;
+  const { root, temporary, release, signal, facts } = runner.options;
   const withEnvironment = (given: RunOptions = {}): RunOptions => ({
     ...given,
     cwd: path.resolve(root, given.cwd ?? "."),
     env: {
       [ROOT_VARIABLE]: root,
-      ...resolverEnvironment(part),
+      ...resolverVariables(resolverSettings(part)),
       ...parseEnvironment(config.get("release", "environment") ?? ""),
       ...parsed(part, "environment", parseEnvironment),
       ...given.env,
@@ -47,7 +48,7 @@ export function createPart(
     root,
     location: options.location || path.join(config.get("release", "parts-directory")!, name),
     options,
-    home: session.home,
+    home: runner.home,
     temporary,
     release,
     signal,
@@ -78,15 +79,15 @@ export function createPart(
       return projectPath(config, name, option, value, written);
     },
     invalid: (option, problem, remedy) => config.invalid(name, option, problem, remedy),
-    run: (command, args, given) => session.run(command, args, withEnvironment(given)),
+    run: (command, args, given) => runner.run(command, args, withEnvironment(given)),
     shell: (script, given) =>
-      session.run("/bin/sh", ["-e", "-c", protectRoot(script, root)], {
+      runner.run("/bin/sh", ["-e", "-c", protectRoot(script, root)], {
         ...withEnvironment(given),
         label: script,
       }),
-    creates: (...paths) => paths.forEach((file) => workshop.claim(name, path.resolve(root, file))),
+    creates: (...paths) => paths.forEach((file) => context.claim(name, path.resolve(root, file))),
     async use(spec, given) {
-      const inner = createPart(workshop, name, {
+      const inner = createPart(context, name, {
         environment: options.environment ?? "",
         location: part.location,
         ...given,
@@ -97,7 +98,7 @@ export function createPart(
       return inner.options;
     },
     needs: (tool) =>
-      void workshop.tools.set(tool.command, { ...tool, ...workshop.tools.get(tool.command) }),
+      void context.tools.set(tool.command, { ...tool, ...context.tools.get(tool.command) }),
     async remember(key, compute) {
       const fact = `${name}:${key}`;
       const value = facts[fact] ?? (await compute());
@@ -110,7 +111,7 @@ export function createPart(
       }
       return (facts[fact] = value);
     },
-    warn: (message) => warn(session.options, `Part ${name}: ${message}`),
+    warn: (message) => warn(runner.options, `Part ${name}: ${message}`),
   };
   return part;
 }

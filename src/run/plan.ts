@@ -1,12 +1,12 @@
 import { sha256 } from "../cache/digest.js";
 import { words } from "../config/values.js";
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 import type { Part, Recipe } from "../recipes/recipe.js";
 import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
-import { didYouMean } from "../text.js";
+import { didYouMean } from "../support/text.js";
 import { projectPath, refuseUnknownOptions } from "./configuration.js";
 import { loadRecipe } from "./load-recipe.js";
-import { createPart, type Workshop } from "./part.js";
+import { createPart, type PartContext } from "./part.js";
 import { inStep } from "./step.js";
 
 export interface PlannedPart {
@@ -27,15 +27,15 @@ export const PART_OPTIONS = [
 ];
 
 /** Loads and prepares every part. One that another refers to is a part too, and comes first. */
-export async function planParts(workshop: Workshop): Promise<PlannedPart[]> {
-  const { config } = workshop;
+export async function planParts(context: PartContext): Promise<PlannedPart[]> {
+  const { config } = context;
   const plan: PlannedPart[] = [];
   const seen = new Set(["release"]);
   const visit = async (name: string): Promise<void> => {
     if (seen.has(name)) return;
     seen.add(name);
     for (const dependency of config.dependencies(name)) await visit(dependency);
-    if (config.raw(name, "recipe") !== undefined) plan.push(await prepare(workshop, name));
+    if (config.raw(name, "recipe") !== undefined) plan.push(await prepare(context, name));
   };
   for (const name of words(config.get("release", "parts") ?? "")) {
     if (!config.has(name)) {
@@ -60,20 +60,20 @@ export async function planParts(workshop: Workshop): Promise<PlannedPart[]> {
   return plan;
 }
 
-async function prepare(workshop: Workshop, name: string): Promise<PlannedPart> {
-  const { config, session } = workshop;
+async function prepare(context: PartContext, name: string): Promise<PlannedPart> {
+  const { config, runner } = context;
   if (/[/\\]|^\.+$/.test(name)) {
     const message = `${config.where(name)}: "${name}" cannot name a part, since it names the part's folder.`;
     throw new ReleaseError("CONFIG_VALUE", message, "Rename the section.");
   }
   const given = config.get(name, "location");
   const part = createPart(
-    workshop,
+    context,
     name,
     given ? { location: projectPath(config, name, "location", given) } : {},
   );
   const spec = config.get(name, "recipe")!;
-  return inStep(session, { part: name, recipe: spec, step: "prepare" }, async () => {
+  return inStep(runner, { part: name, recipe: spec, step: "prepare" }, async () => {
     const { recipe, signature } = await loadRecipe(spec, part);
     if (recipe.options)
       refuseUnknownOptions(config, name, [...Object.keys(recipe.options), ...PART_OPTIONS]);

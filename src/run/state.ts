@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { errorCode, ReleaseError } from "../errors.js";
-import { isInside, realPath, removeTree, STATE } from "../paths.js";
+import { errorCode, ReleaseError } from "../support/errors.js";
+import { isInside, realPath, removeTree, STATE } from "../support/paths.js";
 
 export interface InstalledPart {
   name: string;

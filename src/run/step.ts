@@ -1,21 +1,21 @@
-import { errorMessage, ReleaseError, toReleaseError } from "../errors.js";
-import type { Step } from "../events.js";
-import type { Session } from "./session.js";
+import { errorMessage, ReleaseError, toReleaseError } from "../support/errors.js";
+import type { Step } from "../support/events.js";
+import type { CommandRunner } from "./command-runner.js";
 
 /** Runs one step of a part. Its requests are charged to the part, and a failure names both. */
 export async function inStep<T>(
-  session: Session,
+  runner: CommandRunner,
   at: { part: string; recipe: string; step: Step },
   work: () => T | Promise<T>,
 ): Promise<T> {
-  const { gateway, options } = session;
+  const { gateway, options } = runner;
   options.signal?.throwIfAborted();
   gateway.part = at.part;
   if (at.step !== "prepare") options.onEvent?.({ type: "part", ...at });
   try {
     const result = await work();
     await gateway.settle();
-    await options.backend.review?.(at.part);
+    await options.backend.checkPart?.(at.part);
     return result;
   } catch (thrown) {
     const known = toReleaseError(thrown, options.signal);

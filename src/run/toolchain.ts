@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Tie, Toolchain } from "../cache/manifest.js";
-import { ReleaseError } from "../errors.js";
-import { type Task, warn } from "../events.js";
-import { findCommand, realPath } from "../paths.js";
-import { currentPlatform, platformName } from "../platform.js";
-import { runProcess } from "../processes.js";
+import { ReleaseError } from "../support/errors.js";
+import { type Task, warn } from "../support/events.js";
+import { findCommand, realPath } from "../support/paths.js";
+import { currentPlatform, platformName } from "../support/platform.js";
+import { runProcess } from "../support/processes.js";
 import type { Tool } from "../recipes/recipe.js";
-import { listed } from "../text.js";
+import { listed } from "../support/text.js";
 import { toolchainEnvironment } from "./environment.js";
 
 /** Every release runs on Node. Headers fit one version, and prebuilt addons one major version. */

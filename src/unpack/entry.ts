@@ -1,4 +1,4 @@
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 
 /** A member as a format's reader finds it. */
 export interface RawEntry {

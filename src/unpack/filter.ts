@@ -1,8 +1,8 @@
 import { spawn } from "node:child_process";
 import type { Readable, Writable } from "node:stream";
-import { ReleaseError } from "../errors.js";
-import { findCommand } from "../paths.js";
-import { supervise } from "../processes.js";
+import { ReleaseError } from "../support/errors.js";
+import { findCommand } from "../support/paths.js";
+import { supervise } from "../support/processes.js";
 
 export interface Filter {
   input: Writable;

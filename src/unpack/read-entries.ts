@@ -1,5 +1,5 @@
-import { errorCode, errorMessage, ReleaseError } from "../errors.js";
-import { formatBytes } from "../text.js";
+import { errorCode, errorMessage, ReleaseError } from "../support/errors.js";
+import { formatBytes } from "../support/text.js";
 import { decompress, detectFormat } from "./compression.js";
 import { damaged, LIMITS, pastLimit, type RawEntry } from "./entry.js";
 import { encodeName } from "./names.js";

@@ -1,4 +1,4 @@
-import { errorCode } from "../errors.js";
+import { errorCode } from "../support/errors.js";
 import { readEntries } from "./read-entries.js";
 
 type Options = { signal?: AbortSignal };

@@ -1,5 +1,5 @@
-import { ReleaseError } from "../errors.js";
-import { formatBytes } from "../text.js";
+import { ReleaseError } from "../support/errors.js";
+import { formatBytes } from "../support/text.js";
 import { ByteReader } from "./byte-reader.js";
 import { LIMITS, pastLimit, type RawEntry, unsupported } from "./entry.js";
 import { decodeName } from "./names.js";

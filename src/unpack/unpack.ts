@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ReleaseError } from "../errors.js";
+import { ReleaseError } from "../support/errors.js";
 import { damaged, unsupported } from "./entry.js";
 import { onDisk } from "./names.js";
 import { type Entry, readEntries } from "./read-entries.js";

@@ -1,9 +1,9 @@
 import { beforeAll, expect, test } from "vitest";
-import { cli, failed, release, succeeded } from "../support/cli.js";
-import { folder } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { startRegistry } from "../support/registry.js";
-import { commit, git, repository } from "../support/tools.js";
+import { cli, failed, release, succeeded } from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { startRegistry } from "../helpers/registry.js";
+import { commit, git, repository } from "../helpers/tools.js";
 import { printedJson } from "./support.js";
 
 let before, after, url, registry, commits;

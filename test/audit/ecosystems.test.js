@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
-import { commandConfig, release } from "../support/cli.js";
-import { folder } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { testWith } from "../support/tools.js";
+import { commandConfig, release } from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { testWith } from "../helpers/tools.js";
 import { expectValidCyclonedx, licenseText, printedJson } from "./support.js";
 
 function packed(format, files) {

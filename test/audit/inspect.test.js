@@ -4,10 +4,10 @@ import path from "node:path";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { inspectRelease } from "../../src/audit/inspect.js";
-import { findCommand } from "../../src/paths.js";
-import { CLI, cli, failed, manifestOf, offline, succeeded, unpacked } from "../support/cli.js";
-import { exists, folder, read, write } from "../support/files.js";
-import { testWith } from "../support/tools.js";
+import { findCommand } from "../../src/support/paths.js";
+import { CLI, cli, failed, manifestOf, offline, succeeded, unpacked } from "../helpers/cli.js";
+import { exists, folder, read, write } from "../helpers/files.js";
+import { testWith } from "../helpers/tools.js";
 import { expectValidCyclonedx, mixedRelease, ODD, printedJson } from "./support.js";
 
 let made;

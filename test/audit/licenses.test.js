@@ -8,7 +8,7 @@ import { isSpdxExpression, normalizeLicense } from "../../src/audit/license-expr
 import { copyrightLines, readLicenseFiles } from "../../src/audit/license-files.js";
 import { COMMON_LICENSES, recognizeLicenses } from "../../src/audit/license-texts.js";
 import { packageUrl } from "../../src/audit/package-url.js";
-import { folder } from "../support/files.js";
+import { folder } from "../helpers/files.js";
 import { licenseText } from "./support.js";
 
 test.each([

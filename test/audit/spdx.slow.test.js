@@ -1,8 +1,8 @@
 import path from "node:path";
 import { expect } from "vitest";
-import { run, succeeded } from "../support/cli.js";
-import { folder } from "../support/files.js";
-import { testWith } from "../support/tools.js";
+import { run, succeeded } from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
+import { testWith } from "../helpers/tools.js";
 import { mixedRelease, printedJson, schemaCheck } from "./support.js";
 
 testWith("python3")(

@@ -5,11 +5,11 @@ import path from "node:path";
 import Ajv from "ajv";
 import addFormats from "ajv-formats";
 import { expect } from "vitest";
-import { cli, release, ROOT, run, succeeded, userEnvironment } from "../support/cli.js";
-import { folder } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { packageTarball, startRegistry } from "../support/registry.js";
-import { commit, git, repository } from "../support/tools.js";
+import { cli, release, ROOT, run, succeeded, userEnvironment } from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { packageTarball, startRegistry } from "../helpers/registry.js";
+import { commit, git, repository } from "../helpers/tools.js";
 
 export const ODD = `</script><img src=x onerror="alert(1)"> {{name}} $& 100% 'so'`;
 

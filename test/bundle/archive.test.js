@@ -11,8 +11,8 @@ import { copyTree } from "../../src/checkout/copy-tree.js";
 import { readEntries } from "../../src/unpack/read-entries.js";
 import { unpack } from "../../src/unpack/unpack.js";
 import { awkwardTree, snapshot } from "../checkout/support.js";
-import { folder, list, read, write } from "../support/files.js";
-import { testWith } from "../support/tools.js";
+import { folder, list, read, write } from "../helpers/files.js";
+import { testWith } from "../helpers/tools.js";
 
 const mtime = 1_700_000_000;
 const NEEDS = { "tar.xz": ["xz"], "tar.zst": ["zstd"] };

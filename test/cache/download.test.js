@@ -4,9 +4,9 @@ import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { sha256 } from "../../src/cache/digest.js";
 import { createDownload } from "../../src/cache/download.js";
-import { folder, list, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { transport } from "../support/transport.js";
+import { folder, list, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { transport } from "../helpers/transport.js";
 
 async function setUp(defaults = {}) {
   const origin = await startOrigin({ "/a.txt": "one", "/other/a.txt": "other", "/": "index" });

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { cli, commandConfig, failed, release, succeeded } from "../support/cli.js";
-import { folder, list } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { repository, testWith } from "../support/tools.js";
+import { cli, commandConfig, failed, release, succeeded } from "../helpers/cli.js";
+import { folder, list } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { repository, testWith } from "../helpers/tools.js";
 
 testWith("curl")("`cache` names, lists and prunes by last use", async () => {
   const origin = await startOrigin({

@@ -6,9 +6,9 @@ import { expect, test } from "vitest";
 import { writeArchive } from "../../src/bundle/archive.js";
 import { parseSource } from "../../src/checkout/parse-source.js";
 import { unpack } from "../../src/unpack/unpack.js";
-import { folder, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { repository } from "../support/tools.js";
+import { folder, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { repository } from "../helpers/tools.js";
 import { awkwardTree, snapshot, take } from "./support.js";
 
 async function archiveOf(files, { file = path.join(folder(), "app-1.0.tgz"), ...rest } = {}) {

@@ -4,11 +4,11 @@ import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
-import { folder, read, write } from "../support/files.js";
-import { gitRoute, startOrigin, testCertificate } from "../support/origin.js";
-import { serveCommand } from "../support/serve-command.js";
-import { startSshServer } from "../support/ssh.js";
-import { commit, git, repository, testWith } from "../support/tools.js";
+import { folder, read, write } from "../helpers/files.js";
+import { gitRoute, startOrigin, testCertificate } from "../helpers/origin.js";
+import { serveCommand } from "../helpers/serve-command.js";
+import { startSshServer } from "../helpers/ssh.js";
+import { commit, git, repository, testWith } from "../helpers/tools.js";
 import { awkwardTree, snapshot, take, useGitConfig } from "./support.js";
 
 const TIME = Date.parse("2024-03-01T12:00:00Z") / 1000;

@@ -2,9 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { json } from "node:stream/consumers";
 import { expect } from "vitest";
-import { folder, read, write } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { commit, git, repository, testWith } from "../support/tools.js";
+import { folder, read, write } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { commit, git, repository, testWith } from "../helpers/tools.js";
 import { snapshot, take, useGitConfig } from "./support.js";
 
 const test = testWith("git-lfs");

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { folder, read, write } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { commit, git, repository } from "../support/tools.js";
+import { folder, read, write } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { commit, git, repository } from "../helpers/tools.js";
 import { take } from "./support.js";
 
 const FILES = [

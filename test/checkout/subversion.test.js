@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
-import { folder, read, write } from "../support/files.js";
-import { serveCommand } from "../support/serve-command.js";
-import { testWith } from "../support/tools.js";
+import { folder, read, write } from "../helpers/files.js";
+import { serveCommand } from "../helpers/serve-command.js";
+import { testWith } from "../helpers/tools.js";
 import { snapshot, take } from "./support.js";
 
 const test = testWith("svn", "svnadmin", "svnserve");

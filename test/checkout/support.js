@@ -2,8 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { afterEach, vi } from "vitest";
 import { checkout } from "../../src/checkout/checkout.js";
-import { folder, list } from "../support/files.js";
-import { transport } from "../support/transport.js";
+import { folder, list } from "../helpers/files.js";
+import { transport } from "../helpers/transport.js";
 
 afterEach(() => vi.unstubAllEnvs());
 

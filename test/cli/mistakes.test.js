@@ -1,7 +1,7 @@
 import path from "node:path";
 import { expect, test } from "vitest";
-import { cli, commandConfig, failed, release, ROOT, run, userEnvironment } from "../support/cli.js";
-import { folder } from "../support/files.js";
+import { cli, commandConfig, failed, release, ROOT, run, userEnvironment } from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
 
 const project = () => folder({ "release.cfg": commandConfig("true") });
 

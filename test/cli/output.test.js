@@ -1,6 +1,6 @@
 import path from "node:path";
 import { expect, test } from "vitest";
-import { shellQuote } from "../../src/text.js";
+import { shellQuote } from "../../src/support/text.js";
 import {
   CLI,
   cli,
@@ -9,10 +9,10 @@ import {
   run,
   succeeded,
   userEnvironment,
-} from "../support/cli.js";
-import { folder, read } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { folder, read } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { testWith } from "../helpers/tools.js";
 
 const project = (script) => folder({ "release.cfg": commandConfig(script) });
 const ESCAPE = "\x1b";

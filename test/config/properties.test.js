@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeText } from "../../src/config/decode.js";
 import { shellWords } from "../../src/config/values.js";
-import { ReleaseError } from "../../src/errors.js";
-import { shellQuote } from "../../src/text.js";
+import { ReleaseError } from "../../src/support/errors.js";
+import { shellQuote } from "../../src/support/text.js";
 import { load } from "./support.js";
 
 const runs = { numRuns: Number(process.env.TEST_RUNS ?? 200) };

@@ -7,11 +7,11 @@ import {
   failed,
   release,
   releaseAndInstall,
-} from "../support/cli.js";
-import { folder, read } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { startRegistry } from "../support/registry.js";
-import { testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { folder, read } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { startRegistry } from "../helpers/registry.js";
+import { testWith } from "../helpers/tools.js";
 
 const NODE_CLIENTS = `
 import fs from "node:fs";

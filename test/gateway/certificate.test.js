@@ -5,9 +5,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { authorityCertificate, hostCertificate } from "../../src/gateway/certificate.js";
 import { hostOf } from "../../src/gateway/loopback.js";
-import { run } from "../support/cli.js";
-import { folder } from "../support/files.js";
-import { testWith } from "../support/tools.js";
+import { run } from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
+import { testWith } from "../helpers/tools.js";
 
 const generate = () => generateKeyPairSync("ec", { namedCurve: "P-256" });
 const [keys, hostKeys] = [generate(), generate()];

@@ -12,12 +12,12 @@ import {
   run,
   succeeded,
   userEnvironment,
-} from "../support/cli.js";
-import { exists, folder, read, write } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { startRegistry } from "../support/registry.js";
-import { startSshServer } from "../support/ssh.js";
-import { commit, git, repository, testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { exists, folder, read, write } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { startRegistry } from "../helpers/registry.js";
+import { startSshServer } from "../helpers/ssh.js";
+import { commit, git, repository, testWith } from "../helpers/tools.js";
 
 const project = (script) => folder({ "release.cfg": commandConfig(script) });
 

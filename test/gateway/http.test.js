@@ -14,10 +14,10 @@ import {
   release,
   releaseAndInstall,
   unpacked,
-} from "../support/cli.js";
-import { folder, read } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { folder, read } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { testWith } from "../helpers/tools.js";
 
 const test = testWith("curl");
 const project = (script, more) => folder({ "release.cfg": commandConfig(script, more) });

@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { afterAll, expect, test } from "vitest";
 import { createAuthority } from "../../src/gateway/authority.ts";
 import { startProxy } from "../../src/gateway/proxy.ts";
-import { startOrigin } from "../support/origin.js";
+import { startOrigin } from "../helpers/origin.js";
 
 const own = await startOrigin({
   "/": (request, response) => response.end(JSON.stringify(request.headers)),

@@ -13,10 +13,10 @@ import {
   succeeded,
   unpacked,
   userEnvironment,
-} from "../support/cli.js";
-import { exists, folder, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { exists, folder, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { testWith } from "../helpers/tools.js";
 
 const test = testWith("curl");
 let origin, source, made;

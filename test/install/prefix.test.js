@@ -11,8 +11,8 @@ import {
   release,
   succeeded,
   unpacked,
-} from "../support/cli.js";
-import { exists, folder, list, read, write } from "../support/files.js";
+} from "../helpers/cli.js";
+import { exists, folder, list, read, write } from "../helpers/files.js";
 
 const BUILD = `
 mkdir -p out/data; echo built >> runs

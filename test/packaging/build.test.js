@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, expect } from "vitest";
-import { cli, commandConfig, failed, release } from "../support/cli.js";
-import { folder, read } from "../support/files.js";
-import { testWith } from "../support/tools.js";
+import { cli, commandConfig, failed, release } from "../helpers/cli.js";
+import { folder, read } from "../helpers/files.js";
+import { testWith } from "../helpers/tools.js";
 import { binaryOf, extracted, packaged, query, runInstalled, TOOLS } from "./support.js";
 
 const SUMMARY = `100% "it's" $HOME \${misc:Depends} %{name} %(id) \`id\` \\%{ {{name}} \\`;

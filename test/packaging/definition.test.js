@@ -2,12 +2,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { packageRelease } from "../../src/packaging/package.js";
-import { CLI, cli, commandConfig, failed, release, run, succeeded } from "../support/cli.js";
-import { exists, folder, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { startRegistry } from "../support/registry.js";
-import { findCommand } from "../../src/paths.js";
-import { testWith } from "../support/tools.js";
+import { CLI, cli, commandConfig, failed, release, run, succeeded } from "../helpers/cli.js";
+import { exists, folder, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { startRegistry } from "../helpers/registry.js";
+import { findCommand } from "../../src/support/paths.js";
+import { testWith } from "../helpers/tools.js";
 import { packaged, query } from "./support.js";
 
 const APACHE = "Apache License\nVersion 2.0, January 2004\n1. Terms\nEND OF TERMS AND CONDITIONS\n";

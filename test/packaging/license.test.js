@@ -2,10 +2,10 @@ import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { readOwnLicense } from "../../src/packaging/own-license.js";
-import { release } from "../support/cli.js";
-import { folder, read } from "../support/files.js";
-import { startRegistry } from "../support/registry.js";
-import { testWith } from "../support/tools.js";
+import { release } from "../helpers/cli.js";
+import { folder, read } from "../helpers/files.js";
+import { startRegistry } from "../helpers/registry.js";
+import { testWith } from "../helpers/tools.js";
 import { binaryOf, extracted, packaged, query, TOOLS } from "./support.js";
 
 let archive;

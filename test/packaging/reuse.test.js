@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { cli, commandConfig, failed, release, run, succeeded } from "../support/cli.js";
-import { folder, read, write } from "../support/files.js";
+import { cli, commandConfig, failed, release, run, succeeded } from "../helpers/cli.js";
+import { folder, read, write } from "../helpers/files.js";
 
 const make = (license) =>
   release(

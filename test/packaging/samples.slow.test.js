@@ -2,9 +2,9 @@ import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect } from "vitest";
-import { offline, release, ROOT, sample, succeeded } from "../support/cli.js";
-import { folder, read } from "../support/files.js";
-import { testWith } from "../support/tools.js";
+import { offline, release, ROOT, sample, succeeded } from "../helpers/cli.js";
+import { folder, read } from "../helpers/files.js";
+import { testWith } from "../helpers/tools.js";
 import { binaryOf, extracted, query, runInstalled, TOOLS } from "./support.js";
 
 const NOBODY = 65534;

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import { CLI, offline, succeeded } from "../support/cli.js";
-import { folder } from "../support/files.js";
+import { CLI, offline, succeeded } from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
 
 export const TOOLS = {
   rpm: ["rpmbuild", "rpm2cpio", "cpio"],

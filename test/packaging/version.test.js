@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { packageVersion } from "../../src/packaging/version.js";
-import { testWith } from "../support/tools.js";
+import { testWith } from "../helpers/tools.js";
 
 const ASCENDING = [
   "1.0.0-alpha 1.0.0-alpha.1 1.0.0-beta.2 1.0.0-beta.11 1.0.0-rc.1 v1.0.0 1.0.0+b5 1.0.1-0 1.0.1",

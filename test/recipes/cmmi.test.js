@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { expect } from "vitest";
 import { sha256 } from "../../src/cache/digest.js";
-import { exists, list, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { testWith } from "../support/tools.js";
+import { exists, list, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { testWith } from "../helpers/tools.js";
 import { project, tarball } from "./one-part.js";
 
 const test = testWith("make", "cc", "patch");

@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { exists, folder, list, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
+import { exists, folder, list, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
 import { project, tarball } from "./one-part.js";
 
 const digest = (algorithm, text, form = "hex") => createHash(algorithm).update(text).digest(form);

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import { expect } from "vitest";
 import { sha256 } from "../../src/cache/digest.js";
-import { install, release, succeeded, unpacked } from "../support/cli.js";
-import { exists, folder, read } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { testWith } from "../support/tools.js";
+import { install, release, succeeded, unpacked } from "../helpers/cli.js";
+import { exists, folder, read } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { testWith } from "../helpers/tools.js";
 import { tarball } from "./one-part.js";
 
 const CONFIG = `[release]

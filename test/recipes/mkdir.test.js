@@ -2,8 +2,8 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { failed, release, run, succeeded, unpacked } from "../support/cli.js";
-import { exists, folder, list, read, write } from "../support/files.js";
+import { failed, release, run, succeeded, unpacked } from "../helpers/cli.js";
+import { exists, folder, list, read, write } from "../helpers/files.js";
 import { project } from "./one-part.js";
 
 test("the folder is made again on update, and outlives a change and the part", async () => {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { exists, list, read, write } from "../support/files.js";
+import { exists, list, read, write } from "../helpers/files.js";
 import { project } from "./one-part.js";
 
 test("the content is written as it stands, with the mode", async () => {

@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
-import { cli } from "../support/cli.js";
-import { folder, write } from "../support/files.js";
+import { cli } from "../helpers/cli.js";
+import { folder, write } from "../helpers/files.js";
 
 /** A project whose part `it` uses `recipe`. Each build takes the part's option lines. */
 export function project(recipe, files = {}) {

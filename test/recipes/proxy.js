@@ -1,6 +1,6 @@
 import http from "node:http";
 import net from "node:net";
-import { startOrigin } from "../support/origin.js";
+import { startOrigin } from "../helpers/origin.js";
 
 /** A proxy to loopback origins. `ports` are those that it was asked for, with `login` if one is given. */
 export async function startProxy(login) {

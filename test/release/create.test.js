@@ -4,7 +4,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { findCommand, isFileName } from "../../src/paths.js";
+import { findCommand, isFileName } from "../../src/support/paths.js";
 import { releaseName } from "../../src/release/describe.js";
 import {
   CLI,
@@ -19,10 +19,10 @@ import {
   succeeded,
   unpacked,
   userEnvironment,
-} from "../support/cli.js";
-import { exists, folder, list, read } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { git, repository, testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { exists, folder, list, read } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { git, repository, testWith } from "../helpers/tools.js";
 
 const simple = (files) => folder({ "release.cfg": commandConfig("echo built > out"), ...files });
 

@@ -14,10 +14,10 @@ import {
   succeeded,
   unpacked,
   userEnvironment,
-} from "../support/cli.js";
-import { folder, list, read } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { repository, testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { folder, list, read } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { repository, testWith } from "../helpers/tools.js";
 
 const test = testWith("curl");
 const BODY = "0123456789".repeat(10_000);

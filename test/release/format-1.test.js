@@ -13,8 +13,8 @@ import {
   run,
   succeeded,
   unpacked,
-} from "../support/cli.js";
-import { exists, folder, read, write } from "../support/files.js";
+} from "../helpers/cli.js";
+import { exists, folder, read, write } from "../helpers/files.js";
 
 const fixture = (name) => path.join(ROOT, "test/fixtures", name);
 const RELEASE = { archive: fixture("format-1.tgz"), name: "format-1" };

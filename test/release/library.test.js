@@ -1,9 +1,9 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { commandConfig, needsNamespaces, ROOT, run, userEnvironment } from "../support/cli.js";
-import { folder, list, read } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
+import { commandConfig, needsNamespaces, ROOT, run, userEnvironment } from "../helpers/cli.js";
+import { folder, list, read } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
 
 /** Runs `body` as a program of its own, which must print nothing and end by itself. */
 async function program(body, files) {

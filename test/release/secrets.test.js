@@ -15,11 +15,11 @@ import {
   succeeded,
   unpacked,
   userEnvironment,
-} from "../support/cli.js";
-import { exists, folder, list, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { startRegistry } from "../support/registry.js";
-import { testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { exists, folder, list, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { startRegistry } from "../helpers/registry.js";
+import { testWith } from "../helpers/tools.js";
 
 const test = testWith("curl");
 const project = (script, more) => folder({ "release.cfg": commandConfig(script, more) });

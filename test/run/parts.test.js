@@ -4,10 +4,10 @@ import fc from "fast-check";
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { protectRoot, ROOT_VARIABLE } from "../../src/run/shell.js";
-import { cli, distributed, failed, releaseAndInstall, succeeded } from "../support/cli.js";
-import { exists, folder, read, write } from "../support/files.js";
-import { startOrigin } from "../support/origin.js";
-import { startRegistry } from "../support/registry.js";
+import { cli, distributed, failed, releaseAndInstall, succeeded } from "../helpers/cli.js";
+import { exists, folder, read, write } from "../helpers/files.js";
+import { startOrigin } from "../helpers/origin.js";
+import { startRegistry } from "../helpers/registry.js";
 
 /** Logs each step, and makes the file that `makes` names. */
 const TRACER = `

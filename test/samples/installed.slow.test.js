@@ -2,10 +2,10 @@ import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { install, ROOT, run, succeeded, unpacked, userEnvironment } from "../support/cli.js";
-import { folder, read, write } from "../support/files.js";
-import { startRegistry } from "../support/registry.js";
-import { commit, git } from "../support/tools.js";
+import { install, ROOT, run, succeeded, unpacked, userEnvironment } from "../helpers/cli.js";
+import { folder, read, write } from "../helpers/files.js";
+import { startRegistry } from "../helpers/registry.js";
+import { commit, git } from "../helpers/tools.js";
 
 /** A repository of this project's files as they are now, with nothing built. */
 function freshClone() {

@@ -10,10 +10,10 @@ import {
   sample,
   succeeded,
   unpacked,
-} from "../support/cli.js";
-import { folder } from "../support/files.js";
-import { gitRoute, startOrigin } from "../support/origin.js";
-import { commit, testWith } from "../support/tools.js";
+} from "../helpers/cli.js";
+import { folder } from "../helpers/files.js";
+import { gitRoute, startOrigin } from "../helpers/origin.js";
+import { commit, testWith } from "../helpers/tools.js";
 
 async function gitUrl(name) {
   const root = sample(name);

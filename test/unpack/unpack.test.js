@@ -12,8 +12,8 @@ import { decodeName, encodeName } from "../../src/unpack/names.js";
 import { readEntries } from "../../src/unpack/read-entries.js";
 import { unpack } from "../../src/unpack/unpack.js";
 import { awkwardTree, snapshot } from "../checkout/support.js";
-import { folder, list, read } from "../support/files.js";
-import { testWith } from "../support/tools.js";
+import { folder, list, read } from "../helpers/files.js";
+import { testWith } from "../helpers/tools.js";
 
 const saved = (bytes) => path.join(folder({ archive: bytes }), "archive");
 

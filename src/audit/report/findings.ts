@@ -1,4 +1,4 @@
-import { counted } from "../../text.js";
+import { counted } from "../../support/text.js";
 import type { Component } from "../components.js";
 import type { Inspection } from "../inspect.js";
 import type { InventoryFile } from "../inventory.js";

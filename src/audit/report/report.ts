@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { ownFile, ownVersion } from "../../own-files.js";
-import { counted, formatBytes } from "../../text.js";
+import { ownFile, ownVersion } from "../../support/own-files.js";
+import { counted, formatBytes } from "../../support/text.js";
 import { type Component, componentsOf, countLicenses, tally } from "../components.js";
 import { describeContents, type Inspection } from "../inspect.js";
 import { type AuditOptions, type OpenRelease, withRelease } from "../open-release.js";

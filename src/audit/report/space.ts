@@ -1,6 +1,6 @@
 import { hierarchy, treemap, treemapSquarify } from "d3-hierarchy";
-import { remembered } from "../../once.js";
-import { counted, formatBytes } from "../../text.js";
+import { remembered } from "../../support/once.js";
+import { counted, formatBytes } from "../../support/text.js";
 import type { Component } from "../components.js";
 import type { Inspection } from "../inspect.js";
 import { type Content, markup } from "./markup.js";

@@ -1,4 +1,4 @@
-import { DISTRIBUTIONS } from "../../paths.js";
+import { DISTRIBUTIONS } from "../../support/paths.js";
 import type { Component } from "../components.js";
 import { isSpdxExpression } from "../license-expression.js";
 import { COMMON_LICENSES } from "../license-texts.js";

@@ -1,4 +1,4 @@
-import { usageError } from "../../errors.js";
+import { usageError } from "../../support/errors.js";
 import { type AuditOptions, withRelease } from "../open-release.js";
 import { cyclonedx } from "./cyclonedx.js";
 import { spdx } from "./spdx.js";

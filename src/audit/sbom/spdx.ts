@@ -1,5 +1,5 @@
 import { sha256 } from "../../cache/digest.js";
-import { DISTRIBUTIONS } from "../../paths.js";
+import { DISTRIBUTIONS } from "../../support/paths.js";
 import type { Component } from "../components.js";
 import type { InventoryFile } from "../inventory.js";
 import { isSpdxExpression } from "../license-expression.js";

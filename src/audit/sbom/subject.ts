@@ -1,6 +1,6 @@
 import type { Project } from "../../cache/manifest.js";
 import type { SourceInfo } from "../../cache/source-info.js";
-import { ownVersion } from "../../own-files.js";
+import { ownVersion } from "../../support/own-files.js";
 import { type Component, componentsOf } from "../components.js";
 import { normalizeLicense } from "../license-expression.js";
 import type { OpenRelease } from "../open-release.js";

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
-import { errorCode, errorMessage, ReleaseError } from "../../errors.js";
-import { redactUrls } from "../../secrets.js";
-import { listed } from "../../text.js";
+import { errorCode, errorMessage, ReleaseError } from "../../support/errors.js";
+import { redactUrls } from "../../support/secrets.js";
+import { listed } from "../../support/text.js";
 import { onDisk } from "../../unpack/names.js";
 import { copyFiles } from "../copy-files.js";
 import { type Job, requireNetwork, scratchFolder } from "../options.js";

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
 import { digestFile } from "../../cache/digest.js";
-import { errorCode, errorMessage, ReleaseError } from "../../errors.js";
-import { findCommand } from "../../paths.js";
-import { listed } from "../../text.js";
+import { errorCode, errorMessage, ReleaseError } from "../../support/errors.js";
+import { findCommand } from "../../support/paths.js";
+import { listed } from "../../support/text.js";
 import { onDisk } from "../../unpack/names.js";
 import type { Job } from "../options.js";
 import { localPath, openRepository, originOf, type Remote } from "./repository.js";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
-import { decodeLoosely } from "../../text.js";
+import { decodeLoosely } from "../../support/text.js";
 import type { Job } from "../options.js";
 import { ask, fields, git } from "./run.js";
 

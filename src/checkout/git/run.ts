@@ -1,10 +1,10 @@
 import type { ChildProcess } from "node:child_process";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import path from "node:path";
-import { errorMessage, ReleaseError } from "../../errors.js";
-import { findCommand } from "../../paths.js";
-import { supervise } from "../../processes.js";
-import { redactUrls } from "../../secrets.js";
+import { errorMessage, ReleaseError } from "../../support/errors.js";
+import { findCommand } from "../../support/paths.js";
+import { supervise } from "../../support/processes.js";
+import { redactUrls } from "../../support/secrets.js";
 import { decodeName } from "../../unpack/names.js";
 import { hasTerminal, type Job } from "../options.js";
 

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ReleaseError } from "../../errors.js";
-import { warn } from "../../events.js";
-import { isInside } from "../../paths.js";
-import { redactUrls } from "../../secrets.js";
+import { ReleaseError } from "../../support/errors.js";
+import { warn } from "../../support/events.js";
+import { isInside } from "../../support/paths.js";
+import { redactUrls } from "../../support/secrets.js";
 import type { Job } from "../options.js";
 import { findCommit, localPath, openRepository, originOf, type Remote } from "./repository.js";
 import { ask, fields, type GitOptions } from "./run.js";

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
-import { warn } from "../../events.js";
-import { listed } from "../../text.js";
+import { warn } from "../../support/events.js";
+import { listed } from "../../support/text.js";
 import { onDisk } from "../../unpack/names.js";
 import { copyFiles } from "../copy-files.js";
 import { makeFolder } from "../copy-tree.js";

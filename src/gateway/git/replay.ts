@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { RecordedRepository } from "../../cache/manifest.js";
-import { once } from "../../once.js";
+import { once } from "../../support/once.js";
 import type { GitRemote } from "../backend.js";
 import { notInRelease } from "../failures.js";
 import { makeRepository, plainGit, presentObjects, writeRefs } from "./repository.js";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { readIfPresent } from "../../paths.js";
-import { readProcess } from "../../processes.js";
+import { readIfPresent } from "../../support/paths.js";
+import { readProcess } from "../../support/processes.js";
 
 /** An environment in which no setting of the user's or the system's changes what Git writes. */
 export const PLAIN_GIT = {

@@ -4,8 +4,8 @@ import type http from "node:http";
 import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import type { GitRefs } from "../../cache/manifest.js";
-import { supervise } from "../../processes.js";
-import { compareText } from "../../text.js";
+import { supervise } from "../../support/processes.js";
+import { compareText } from "../../support/text.js";
 import type { GitRemote } from "../backend.js";
 import { PLAIN_GIT } from "./repository.js";
 

@@ -1,0 +1,101 @@
+import type { PackageId, Project } from "../cache/manifest.js";
+import type { Task } from "../support/events.js";
+import type { Listening } from "../gateway/address.js";
+import type { Credential, UpstreamSettings } from "../gateway/upstream-settings.js";
+import type { IndexFormat } from "../gateway/index-format.js";
+import type { Part, Recipe, ReleaseInfo } from "../recipes/recipe.js";
+import type { DistributionFacts } from "./distribution.js";
+import type { PageEditor } from "./page-editor.js";
+import type { ResolverSettings } from "../recipes/resolution.js";
+
+/** All that source-release knows about one language's packages. */
+export interface Ecosystem extends Connected {
+  recipes: Record<string, Recipe>;
+  index?: IndexFormat;
+  /** Every build gets every client's settings, since any script may run any client. */
+  clients?: Client[];
+  /** The variables that give its clients the settings that editing a page cannot. */
+  resolverVariables?(settings: ResolverSettings): Record<string, string>;
+  /** Installs a recipe that is published as a package. `loader` is a module that imports it. */
+  installRecipePackage?(
+    part: Part,
+    name: string,
+    range: string,
+  ): Promise<{ loader: string; version: string }>;
+}
+
+/** What no installer asks. It stands in `NAME/connected.ts`, which the engine is built without. */
+export interface Connected {
+  /** The parts that the files at `root` call for. `earlier` is what other ecosystems found. */
+  detect(root: string, earlier: readonly DetectedPart[]): DetectedPart[] | Promise<DetectedPart[]>;
+  /** The part that runs CONFIG, if that file is written for one of this ecosystem's own tools. */
+  adopt?(config: { file: string; text: string }): DetectedPart | undefined;
+  /** What the project at `root` says of itself, read without running its code. */
+  describe?(
+    root: string,
+    source: ReleaseInfo["source"],
+  ): Project | undefined | Promise<Project | undefined>;
+  /** Makes pins and link pages work for `index`. */
+  pageEditor?: PageEditor;
+  distribution?: DistributionFacts;
+}
+
+export interface DetectedPart {
+  name: string;
+  /** One line on why, which `init` writes as a comment. */
+  reason: string;
+  options: { recipe: string } & Record<string, string>;
+  /** The project is configured for another tool, which takes the `section:option=value` arguments. */
+  takesArguments?: boolean;
+}
+
+/**
+ * A package manager's settings. A build sees none of the user's own: it gets their indexes, which
+ * a release records, and the gateway adds their credentials on the way out.
+ */
+export interface Client {
+  name: string;
+  /** Inherited variables that a build must not see. */
+  variables: RegExp;
+  /** Reads the user's settings. It must be quick, and give nothing where the client is absent. */
+  probe(root: string, task: Task & { temporary: string }): Promise<UserSettings | undefined>;
+  /** When installing, fills a lasting store from the release. The first command waits for it. */
+  seed?(context: SeedContext): Promise<void>;
+  /** Writes the client's files, and returns its variables. It starts no process. */
+  configure(context: ClientContext): Record<string, string> | Promise<Record<string, string>>;
+}
+
+export interface UserSettings {
+  /** Public settings by name. A release drops each URL under which its build fetched nothing. */
+  indexes: Record<string, string>;
+  credentials?: Credential[];
+  /** Certificates to trust, as PEM text. */
+  authorities?: string[];
+  proxy?: UpstreamSettings["proxy"];
+}
+
+export interface ClientContext {
+  /** What `probe` found, or what the release recorded of it. */
+  indexes: Readonly<Record<string, string>>;
+  /** The project's folder. */
+  root: string;
+  gateway: Listening;
+  authorityFile: string;
+  /** Private and empty at the start of each run: the place for settings and download caches. */
+  folder: string;
+  /** The build's `HOME`, which lasts, and so must hold nothing about the gateway. */
+  home: string;
+  release: ReleaseInfo;
+  /** When installing, the release's package files, with which a client may fill its cache. */
+  shipped: readonly ShippedPackage[];
+}
+
+export type SeedContext = Pick<ClientContext, "home" | "shipped"> & { signal: AbortSignal };
+
+export interface ShippedPackage {
+  id: PackageId;
+  file: string;
+  size: number;
+  /** The recipes of the parts that asked for it. */
+  recipes: readonly string[];
+}

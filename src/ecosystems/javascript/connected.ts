@@ -1,0 +1,25 @@
+import { findClues } from "./choose.js";
+import { npmPageEditor } from "./index/page-editor.js";
+import { describePackage, readPackageJson } from "./package-json.js";
+import { MANAGERS } from "./recipe.js";
+import type { Connected, DetectedPart } from "../ecosystem.js";
+import { distribution } from "./distribution.js";
+
+export const connected: Connected = {
+  detect,
+  describe: describePackage,
+  pageEditor: npmPageEditor,
+  distribution,
+};
+
+/** An unclear choice is left for the part to report, so that an argument can still settle it. */
+function detect(root: string): DetectedPart[] {
+  if (!readPackageJson(root)) return [];
+  const clues = findClues(root);
+  const { tool } = clues[0]!;
+  const found = `Found ${clues.map(({ source }) => source).join(" and ")}.`;
+  if (clues.length === 1 && MANAGERS.has(tool))
+    return [{ name: tool, reason: found, options: { recipe: tool } }];
+  const reason = `${found} Set recipe to one of: ${[...MANAGERS.keys()].join(", ")}.`;
+  return [{ name: "javascript", reason, options: { recipe: "javascript" } }];
+}

@@ -1,0 +1,28 @@
+import type { Ecosystem } from "../ecosystem.js";
+import { connected } from "./connected.js";
+import { npmIndex } from "./index/format.js";
+import { packages } from "./packages/recipe.js";
+import { javascriptRecipe, MANAGERS } from "./recipe.js";
+import { installRecipePackage } from "./recipe-package.js";
+import { npmClient } from "./settings/client.js";
+
+export const javascript: Ecosystem = {
+  ...connected,
+  recipes: {
+    ...Object.fromEntries([...MANAGERS.keys()].map((tool) => [tool, javascriptRecipe(tool)])),
+    javascript: javascriptRecipe(),
+    packages,
+  },
+  index: npmIndex,
+  clients: [npmClient],
+  installRecipePackage,
+  resolverVariables: ({ index }) => ({
+    ...(index && {
+      npm_config_registry: index.href,
+      pnpm_config_registry: index.href,
+      YARN_NPM_REGISTRY_SERVER: index.href,
+      BUN_CONFIG_REGISTRY: index.href,
+    }),
+    ...(index?.protocol === "http:" && { YARN_UNSAFE_HTTP_WHITELIST: index.hostname }),
+  }),
+};

@@ -1,0 +1,87 @@
+import path from "node:path";
+import semver from "semver";
+import { readIfPresent } from "../../../support/paths.js";
+import { platformName } from "../../../support/platform.js";
+import type { Part } from "../../../recipes/recipe.js";
+import { commandsOf, readPackageJson } from "../package-json.js";
+import { readYaml } from "../read-yaml.js";
+import { prefixed, registriesFile } from "../settings/client.js";
+import { pnpmStore } from "../settings/seed-pnpm.js";
+import { pnpmEntries } from "./lock-formats.js";
+import { platformArguments, type SetUp, supportedArchitectures } from "./manager.js";
+import { type Distribution, provide, writeCommands } from "./provide.js";
+import { wantedVersion } from "./wanted-version.js";
+
+const PNPM: Distribution = {
+  tool: "pnpm",
+  package: "pnpm",
+  native: (platform) => [`@pnpm/exe.${platformName(platform)}`],
+};
+/** The pnpm that goes with each older lock format. */
+const VERSIONS: Record<string, string> = { "5.3": "6", "5.4": "7", "6.0": "8", "6.1": "8" };
+
+export const setUpPnpm: SetUp = async (part, directory) => {
+  const wanted = wantedVersion(part, directory, "pnpm", usualVersion(directory));
+  const { version, folder, native, host } = await provide(part, directory, PNPM, wanted);
+  const script = (): string =>
+    new Map(commandsOf({ folder, json: readPackageJson(folder)! })).get("pnpm")!;
+  const program = native ? [path.join(folder, "pnpm")] : ["node", script()];
+  const pnpm = ["env", `npm_config_userconfig=${registriesFile(part.home, "pnpm")}`, ...program];
+  const modern = semver.major(version) >= 11;
+  return {
+    command: "pnpm",
+    path: [writeCommands(part, { pnpm, pnpx: [...pnpm, "dlx"] })],
+    env: prefixed(modern ? "pnpm_config_" : "npm_config_", {
+      ...settings(part),
+      // By a proxy, pnpm 10 opens a tunnel for each request. By the Node shim it reuses connections.
+      ...(!modern && { noproxy: host }),
+    }),
+    runArguments: ["run"],
+    readLock: async (file) => pnpmEntries((await readYaml(file))!),
+    install: (locked) => ({
+      args: [
+        "install",
+        ...(locked ? ["--frozen-lockfile"] : ["--no-frozen-lockfile"]),
+        ...(modern ? [] : ["--prod=false"]),
+      ],
+      creates: ["pnpm-lock.yaml"],
+    }),
+    pick(platform) {
+      if (semver.gte(version, "10.14.0")) return { args: platformArguments(platform) };
+      // Before it could pick a platform, pnpm could take them all.
+      if (semver.lt(version, "8.10.0")) return { args: ["--force", "--ignore-scripts"] };
+      const json = readPackageJson(directory)!;
+      const pnpm = { ...json.pnpm, supportedArchitectures: supportedArchitectures(platform) };
+      return {
+        args: ["--ignore-scripts"],
+        files: { "package.json": JSON.stringify({ ...json, pnpm }) },
+      };
+    },
+  };
+};
+
+function usualVersion(directory: string): string {
+  const lock = readIfPresent(path.join(directory, "pnpm-lock.yaml"));
+  if (/^---/.test(lock)) return ">=11";
+  return VERSIONS[/^lockfileVersion: ['"]?([\d.]+)/m.exec(lock)?.[1] ?? ""] ?? "10";
+}
+
+function settings({ home, temporary, release }: Part): Record<string, string> {
+  return {
+    // A store that the project names may be warm, and would hide downloads.
+    store_dir: pnpmStore(home),
+    cache_dir: path.join(temporary, "pnpm-cache"),
+    enable_global_virtual_store: "false",
+    manage_package_manager_versions: "false",
+    package_manager_strict: "false",
+    pm_on_fail: "ignore",
+    verify_deps_before_run: "false",
+    confirm_modules_purge: "false",
+    // These policies were applied when the release was made, and the target's clock may be wrong.
+    ...(release.mode === "install" && {
+      minimum_release_age: "0",
+      trust_policy: "off",
+      trust_lockfile: "true",
+    }),
+  };
+}

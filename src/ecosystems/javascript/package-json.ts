@@ -1,0 +1,91 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { Project } from "../../cache/manifest.js";
+import { decodeText, parseJson } from "../../config/decode.js";
+import { ReleaseError } from "../../support/errors.js";
+import { isInside } from "../../support/paths.js";
+
+export interface PackageJson {
+  name?: string;
+  version?: string;
+  description?: string;
+  license?: string | { type?: string };
+  homepage?: string;
+  author?: string | { name?: string; email?: string };
+  scripts?: Record<string, string>;
+  private?: boolean;
+  packageManager?: string;
+  devEngines?: { packageManager?: DevEngine | DevEngine[] };
+  engines?: Record<string, string>;
+  pnpm?: object;
+  main?: string;
+  files?: string[];
+  bin?: string | Record<string, string>;
+  workspaces?: string[] | { packages?: string[] };
+  dependencies?: Record<string, string>;
+  devDependencies?: Record<string, string>;
+  optionalDependencies?: Record<string, string>;
+  peerDependencies?: Record<string, string>;
+  peerDependenciesMeta?: Record<string, { optional?: boolean }>;
+}
+
+interface DevEngine {
+  name?: string;
+  version?: string;
+}
+
+export interface Package {
+  folder: string;
+  json: PackageJson;
+}
+
+export function readPackageJson(directory: string): PackageJson | undefined {
+  return readJsonObject(path.join(directory, "package.json"));
+}
+
+export function readJsonObject<T>(file: string): T | undefined {
+  if (!fs.existsSync(file)) return undefined;
+  const name = path.basename(file);
+  const value = parseJson(fs.readFileSync(file), name);
+  if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as T;
+  throw new ReleaseError("JSON_SYNTAX", `${name} holds no JSON object.`, "Correct the file.");
+}
+
+export function readText(file: string): string {
+  return decodeText(fs.readFileSync(file), path.basename(file), null);
+}
+
+/** We read UTF-16, but no package manager does, and their messages do not say why. */
+export function requireReadable(file: string, root: string): void {
+  if (!fs.readFileSync(file).subarray(0, 64).includes(0)) return;
+  throw new ReleaseError(
+    "TEXT_ENCODING",
+    `${path.relative(root, file)} is in UTF-16, which package managers cannot read.`,
+    "Save the file as UTF-8.",
+  );
+}
+
+/** The name and the file of each command in a package's `bin`. */
+export function commandsOf({ folder, json }: Package): Array<[string, string]> {
+  const commands = typeof json.bin === "string" ? { [json.name ?? ""]: json.bin } : json.bin;
+  return Object.entries(commands ?? {})
+    .map(([name, file]): [string, string] => [path.basename(name), path.join(folder, String(file))])
+    .filter(([name, file]) => /[^.]/.test(name) && isInside(folder, file));
+}
+
+export function describePackage(directory: string): Project | undefined {
+  const json = readPackageJson(directory);
+  if (!json) return undefined;
+  const { name, version, description, homepage, license, author } = json;
+  return {
+    name,
+    version,
+    summary: description,
+    homepage,
+    license: typeof license === "object" ? license?.type : license,
+    maintainer:
+      typeof author === "object"
+        ? [author?.name, author?.email && `<${author.email}>`].join(" ").trim()
+        : author,
+  };
+}

@@ -1,0 +1,144 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { SourceInfo } from "../../cache/source-info.js";
+import { isFile, readIfPresent } from "../../support/paths.js";
+import type { Part } from "../../recipes/recipe.js";
+import { at, readPyproject, textAt } from "./project-files.js";
+
+const ARCHIVAL = ".git_archival.txt";
+/** As long as setuptools_scm makes a commit's name. */
+const ABBREVIATION = 9;
+
+/** Back ends that take a version from a variable, by their table in pyproject.toml. */
+const BYPASSES = {
+  "poetry-dynamic-versioning": "POETRY_DYNAMIC_VERSIONING_BYPASS",
+  "uv-dynamic-versioning": "UV_DYNAMIC_VERSIONING_BYPASS",
+};
+
+interface Position {
+  tag: string;
+  distance: number;
+  commit: string;
+}
+
+/** Runs `build` so that back ends which ask Git for the version get an answer. */
+export async function withGitVersion<T>(
+  part: Part,
+  directory: string,
+  build: (env: Record<string, string>) => Promise<T>,
+): Promise<T> {
+  if (!hasVersion(part)) return build({});
+  const file = path.join(part.root, ARCHIVAL);
+  const own = isFile(file) ? fs.readFileSync(file) : undefined;
+  try {
+    return await build(writeGitVersion(part, directory));
+  } finally {
+    if (own) fs.writeFileSync(file, own);
+    else fs.rmSync(file, { force: true });
+  }
+}
+
+/**
+ * Writes the file that `git archive` would fill in for setuptools_scm and hatch-vcs, and returns
+ * the variable that another back end reads. Unlike setuptools_scm's variable, the file leaves the
+ * versions of dependencies alone, keeps the project's own scheme, and lets its data files be found.
+ */
+export function writeGitVersion(part: Part, directory: string): Record<string, string> {
+  if (!hasVersion(part)) return {};
+  const { source } = part.release;
+  const stated = part.lookup("release", "version");
+  const untagged = { tag: "0.0", distance: 1, commit: source.commit?.slice(0, ABBREVIATION) };
+  const { tag, distance, commit } = positionOf(source) ?? untagged;
+  const lines = [
+    source.commit && `node: ${source.commit}\n`,
+    source.time && `node-date: ${new Date(source.time * 1000).toISOString().slice(0, 19)}+00:00\n`,
+    `describe-name: ${stated || `${tag}-${distance}-g${commit}`}\n`,
+  ];
+  // A workspace member or a path dependency may be the one that asks, so this is done for all.
+  const file = path.join(part.root, ARCHIVAL);
+  fs.rmSync(file, { force: true });
+  fs.writeFileSync(file, lines.filter(Boolean).join(""));
+  const variable = bypassVariable(directory);
+  return variable ? { [variable]: stated || versionFromGit(directory, source) || "0.0.0" } : {};
+}
+
+/** `source-release build` runs where the real repository is. */
+function hasVersion({ release, lookup }: Part): boolean {
+  return release.mode !== "build" && Boolean(release.source.commit || lookup("release", "version"));
+}
+
+/** The version that the project's back end derives from Git, where its scheme is a known one. */
+export function versionFromGit(directory: string, source: SourceInfo): string | undefined {
+  const position = positionOf(source);
+  const schemes = position && schemesOf(directory);
+  const base = /^(?:[\w-]+-)?v?(\d[\w.!]*(?:-(?:a|b|rc|alpha|beta)[\d.]*)?)(?:\+.*)?$/i.exec(
+    position?.tag ?? "",
+  )?.[1];
+  if (!schemes || !base) return undefined;
+  const { distance, commit } = position;
+  const tag = normalizeVersion(base);
+  if (distance === 0) return tag;
+  const local = schemes.local === "no-local-version" ? "" : `+g${commit}`;
+  const next = tag.endsWith(".dev0")
+    ? tag.slice(0, -".dev0".length)
+    : tag.replace(/\d+$/, (last) => `${Number(last) + 1}`);
+  const versions: Record<string, string> = {
+    "guess-next-dev": `${next}.dev${distance}${local}`,
+    "post-release": `${tag}.post${distance}${local}`,
+    "no-guess-dev": `${tag}.post1.dev${distance}${local}`,
+    "only-version": tag + local,
+    dunamai: `${tag}.post${distance}.dev0+${commit.slice(0, 7)}`,
+  };
+  return versions[schemes.version];
+}
+
+function positionOf({ describe = "" }: SourceInfo): Position | undefined {
+  const [, tag, distance, commit] = /^(.*\d.*)-(\d+)-g([\da-f]+)$/.exec(describe) ?? [];
+  if (!tag || !commit) return undefined;
+  return { tag, distance: Number(distance), commit: commit.slice(0, ABBREVIATION) };
+}
+
+function schemesOf(directory: string): { version: string; local?: string } | undefined {
+  const { tool, project, "build-system": system } = readPyproject(directory);
+  if (at(project, "version")) return undefined;
+  const variable = bypassVariable(directory);
+  if (variable) return { version: variable.startsWith("PDM") ? "guess-next-dev" : "dunamai" };
+  const setup = readIfPresent(path.join(directory, "setup.py"));
+  const used =
+    at(tool, "setuptools_scm") ||
+    at(tool, "hatch", "version", "source") === "vcs" ||
+    /(setuptools|flit)[-_]scm/.test(String(at(system, "requires"))) ||
+    setup.includes("use_scm_version");
+  if (!used) return undefined;
+  const settings = at(tool, "setuptools_scm") ?? at(tool, "hatch", "version", "raw-options");
+  const [version = "guess-next-dev", local] = ["version_scheme", "local_scheme"].map(
+    (key) =>
+      textAt(settings, key) ?? new RegExp(`${key}["']?\\s*[:=]\\s*["']?([\\w-]+)`).exec(setup)?.[1],
+  );
+  return { version, local };
+}
+
+function bypassVariable(directory: string): string | undefined {
+  const pyproject = readPyproject(directory);
+  if (at(pyproject, "tool", "pdm", "version", "source") === "scm") return "PDM_BUILD_SCM_VERSION";
+  const requires = String(at(pyproject, "build-system", "requires"));
+  return Object.entries(BYPASSES).find(([name]) => requires.includes(name))?.[1];
+}
+
+/** The spelling that Python's tools give a version: `1.0-Beta.2` is `1.0b2`. */
+function normalizeVersion(version: string): string {
+  const short: Record<string, string> = {
+    alpha: "a",
+    beta: "b",
+    c: "rc",
+    post: ".post",
+    dev: ".dev",
+  };
+  return version
+    .toLowerCase()
+    .replace(
+      /[-_.]?(alpha|beta|rc|post|dev|a|b|c)[-_.]?(\d*)/g,
+      (_, word: string, number: string) => (short[word] ?? word) + (number || "0"),
+    )
+    .replace(/(?<!\d)0+(?=\d)/g, "");
+}

@@ -1,0 +1,118 @@
+import fs from "node:fs";
+import path from "node:path";
+import { lines, words } from "../../config/values.js";
+import { normalizeName } from "./index/names.js";
+import type { Part } from "../../recipes/recipe.js";
+import { developFolders } from "../../recipes/resolution.js";
+import {
+  at,
+  hasFile,
+  listAt,
+  projectFile,
+  readPyproject,
+  type Table,
+  textAt,
+  textsAt,
+} from "./project-files.js";
+import { localRequirement, requireInside } from "./requirements.js";
+import { TEST_NAMES } from "./test-command.js";
+import { metadataOf, originOf, Virtualenv } from "./virtualenv.js";
+
+/** What a pip part is to install. */
+export interface Wanted {
+  /** Requirements files. */
+  files?: string[];
+  packages?: string[];
+}
+
+export function runTimeFiles(part: Part): string[] {
+  const usual = hasFile(part.path("directory", "."), "requirements.txt");
+  return filesOf(part, "requirements", usual ? ["requirements.txt"] : []);
+}
+
+export function filesOf(part: Part, option: string, fallback: string[] = []): string[] {
+  const given = part.options[option];
+  return (given === undefined ? fallback : lines(given)).map((name) => {
+    const file = path.resolve(part.path("directory", "."), name);
+    requireInside(part, file, `The ${option} option`);
+    return file;
+  });
+}
+
+/** The project with `extras` or, where it is not to be installed, what it depends on. */
+export function ownRequirements(part: Part, extras = words(part.options.extras ?? "")): string[] {
+  const directory = part.path("directory", ".");
+  const pyproject = readPyproject(directory);
+  const declared = [
+    ...textsAt(pyproject, "project", "dependencies"),
+    ...extras.flatMap((extra) => textsAt(pyproject, "project", "optional-dependencies", extra)),
+  ];
+  for (const local of declared.flatMap((text) => localRequirement(text) ?? []))
+    requireInside(part, path.resolve(directory, local), "pyproject.toml");
+  if (!part.flag("project", isPackage(directory, pyproject))) return declared;
+  const project = extras.length > 0 ? `.[${extras.join(",")}]` : ".";
+  const editable = part.flag("editable", developFolders(part).includes(directory));
+  return [editable ? `--editable=${project}` : project];
+}
+
+/** An application may list its dependencies in `[project]`, and have nothing to build. */
+function isPackage(directory: string, pyproject: Table): boolean {
+  if (!projectFile(directory) || at(pyproject, "tool", "poetry", "package-mode") === false)
+    return false;
+  if (pyproject["build-system"] || hasFile(directory, "setup.py")) return true;
+  const module = textAt(pyproject, "project", "name")?.replace(/[-.]/g, "_").toLowerCase();
+  const signs = [
+    at(pyproject, "project", "scripts"),
+    at(pyproject, "project", "dynamic"),
+    at(pyproject, "tool", "setuptools"),
+  ];
+  return (
+    signs.some(Boolean) ||
+    ["src", `${module}`, `${module}.py`].some((name) => fs.existsSync(path.join(directory, name)))
+  );
+}
+
+export function testRequirements(part: Part): Wanted {
+  if (part.options["test-requirements"] !== undefined)
+    return { files: filesOf(part, "test-requirements") };
+  const directory = part.path("directory", ".");
+  const pyproject = readPyproject(directory);
+  const extras = providedExtras(part);
+  for (const name of TEST_NAMES) {
+    if (at(pyproject, "dependency-groups", name)) return { packages: dependencyGroup(part, name) };
+    if (at(pyproject, "project", "optional-dependencies", name) || extras.includes(name))
+      return { packages: ownRequirements(part, [name]) };
+    const names = [
+      `requirements-${name}.txt`,
+      `requirements_${name}.txt`,
+      `${name}-requirements.txt`,
+      `requirements/${name}.txt`,
+      `${name}/requirements.txt`,
+    ];
+    const file = names.find((file) => hasFile(directory, file));
+    if (file) return { files: [path.join(directory, file)] };
+  }
+  return {};
+}
+
+/** setup.py tells its extras only by running, so they are read from what it installed. */
+function providedExtras(part: Part): string[] {
+  return Virtualenv.of(part)
+    .installed()
+    .filter((installed) => originOf(installed)?.folder === part.path("directory", "."))
+    .flatMap((installed) => metadataOf(installed)["provides-extra"] ?? []);
+}
+
+/** Only pips since 25.1 read dependency groups themselves. */
+export function dependencyGroup(part: Part, name: string, seen: string[] = []): string[] {
+  const groups = readPyproject(part.path("directory", "."))["dependency-groups"] ?? {};
+  const key = Object.keys(groups).find((key) => normalizeName(key) === normalizeName(name));
+  if (key === undefined || seen.includes(key)) {
+    const problem = `leads to "${name}", which ${key ? "includes itself" : "pyproject.toml does not define"}`;
+    throw part.invalid("groups", problem, "Correct the name, or [dependency-groups].");
+  }
+  return listAt(groups, key).flatMap(
+    (item) =>
+      textAt(item) ?? dependencyGroup(part, textAt(item, "include-group") ?? "", [...seen, key]),
+  );
+}

@@ -1,0 +1,182 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { Manifest } from "../cache/manifest.js";
+import { parseAssignment } from "../config/arguments.js";
+import { errorCode, ReleaseError } from "../support/errors.js";
+import type { Task } from "../support/events.js";
+import type { Backend } from "../gateway/backend.js";
+import { Gateway } from "../gateway/gateway.js";
+import { once } from "../support/once.js";
+import { STATE } from "../support/paths.js";
+import { processMark, runProcess } from "../support/processes.js";
+import type { ShippedPackage } from "../ecosystems/ecosystem.js";
+import type { ReleaseInfo, RunOptions } from "../recipes/recipe.js";
+import { clients } from "../ecosystems/table.js";
+import { SECRET_NAME, type Secrets } from "../support/secrets.js";
+import { shellQuote } from "../support/text.js";
+import { buildEnvironment } from "./environment.js";
+
+export interface RunnerOptions extends Task {
+  /** The project's folder, with no link in its path. */
+  root: string;
+  /** A private folder that the caller removes. */
+  temporary: string;
+  backend: Backend;
+  release: ReleaseInfo;
+  indexes: Manifest["indexes"];
+  /** What recipes remembered, when replaying; otherwise it is filled in. */
+  facts: Manifest["facts"];
+  secrets: Secrets;
+  epoch?: number;
+  shipped?: readonly ShippedPackage[];
+}
+
+const TAIL = 3000;
+
+/** One run's gateway, and the commands that run behind it. */
+export class CommandRunner {
+  readonly gateway: Gateway;
+  readonly home: string;
+  /** How many commands have been run. */
+  commands = 0;
+  private readonly mark = processMark();
+  private readonly closing = new AbortController();
+  private seeding: Promise<unknown> | undefined;
+  /** The gateway listens from the first command on. */
+  readonly environment: () => Promise<Record<string, string>>;
+
+  constructor(readonly options: RunnerOptions) {
+    this.gateway = new Gateway(options.backend, options);
+    const assignments = options.release.arguments.map(parseAssignment);
+    options.secrets.hide(
+      ...assignments.filter(({ option }) => SECRET_NAME.test(option)).map(({ value }) => value),
+    );
+    this.home = path.join(options.root, STATE, "home");
+    this.environment = once(async () => {
+      const listening = await this.gateway.listen();
+      options.secrets.hide(listening.password);
+      this.makeHome();
+      const { root, temporary, epoch, indexes, release, shipped } = options;
+      return buildEnvironment(listening, {
+        root,
+        temporary,
+        epoch,
+        indexes,
+        release,
+        shipped,
+        home: this.home,
+      });
+    });
+  }
+
+  makeHome(): void {
+    fs.mkdirSync(this.home, { recursive: true });
+    fs.writeFileSync(path.join(this.options.root, STATE, ".gitignore"), "*\n");
+  }
+
+  /** Has the clients start to fill their stores, while the parts get ready. */
+  seed(): void {
+    const { shipped = [], signal } = this.options;
+    const stop = AbortSignal.any([this.closing.signal, ...(signal ? [signal] : [])]);
+    const context = { home: this.home, shipped, signal: stop };
+    // The gateway serves whatever a store lacks.
+    this.seeding ??= Promise.allSettled(clients.map((client) => client.seed?.(context)));
+  }
+
+  /** Runs a command to its end. Throws if it fails, or if a request that it made did. */
+  async run(
+    command: string,
+    args: readonly string[],
+    options: RunOptions & { label?: string } = {},
+  ): Promise<string> {
+    const { root, secrets, signal, backend } = this.options;
+    const { cwd = root, lock, capture } = options;
+    const label = options.label ?? [command, ...args].map(shellQuote).join(" ");
+    const env: NodeJS.ProcessEnv = {
+      ...(await this.environment()),
+      ...options.env,
+      ...this.mark.env,
+    };
+    env.PATH = [...(options.path ?? []), env.PATH].join(path.delimiter);
+    if (!fs.existsSync(cwd)) {
+      throw new ReleaseError(
+        "COMMAND_FAILED",
+        `There is no folder ${path.relative(root, cwd)} to run in.`,
+        "Correct the part's directory.",
+      );
+    }
+    await this.seeding;
+    if (lock) await backend.vouch?.(lock, this.gateway.part);
+    this.gateway.lock = lock;
+
+    this.commands += 1;
+    const log = this.openLog();
+    log.write(`$ ${label}\n`);
+    const result = await runProcess(command, args, {
+      cwd,
+      env,
+      signal,
+      onOutput: capture ? undefined : log.write,
+    }).finally(() => {
+      this.gateway.lock = undefined;
+    });
+    if (capture) log.write(result.status === 0 ? result.stderr : result.stdout + result.stderr);
+    const output = log.end();
+    try {
+      await this.gateway.settle();
+      if (result.status !== 0) await backend.checkPart?.(this.gateway.part, output);
+      if (result.status !== 0) throw commandFailed(secrets.redact(label), result.status, output);
+    } catch (error) {
+      if (error instanceof ReleaseError && errorCode(error) === "COMMAND_FAILED")
+        error.output = output;
+      throw error;
+    }
+    return capture ? result.stdout : "";
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    this.gateway.close();
+    this.mark.kill();
+    await this.seeding;
+  }
+
+  /** Passes output on by whole lines, so that no secret slips through in two pieces. */
+  private openLog(): { write(text: string): void; end(): string } {
+    let [held, tail] = ["", ""];
+    const emit = (lines: string): void => {
+      const text = this.options.secrets.redact(lines);
+      tail = (tail + text).slice(-TAIL);
+      if (text) this.options.onEvent?.({ type: "output", text });
+    };
+    return {
+      write(text) {
+        held += text;
+        const end =
+          held.length > 65_536
+            ? held.length
+            : Math.max(held.lastIndexOf("\n"), held.lastIndexOf("\r")) + 1;
+        emit(held.slice(0, end));
+        held = held.slice(end);
+      },
+      end() {
+        emit(held && `${held}\n`);
+        return tail.length < TAIL ? tail : tail.slice(tail.indexOf("\n") + 1);
+      },
+    };
+  }
+}
+
+function commandFailed(label: string, status: number | string, output: string): ReleaseError {
+  const [first, ...more] = label.split("\n");
+  const ending =
+    typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`;
+  const remedy = /not a git repository|not in a git directory/i.test(output)
+    ? "A release has no .git folder. Let the build do without it, or read $SOURCE_RELEASE_COMMIT and $SOURCE_RELEASE_DESCRIBE."
+    : "Mend what its output reports. The build runs in a clean copy, with a home of its own.";
+  return new ReleaseError(
+    "COMMAND_FAILED",
+    `\`${first}${more.length > 0 ? " …" : ""}\` ${ending}.`,
+    remedy,
+  );
+}

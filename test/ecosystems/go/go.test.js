@@ -1,0 +1,156 @@
+import fs from "node:fs";
+import path from "node:path";
+import { expect } from "vitest";
+import {
+  cli,
+  commandConfig,
+  distributed,
+  failed,
+  install,
+  manifestOf,
+  offline,
+  release,
+  run,
+  succeeded,
+  unpacked,
+} from "../../helpers/cli.js";
+import { folder, list, read } from "../../helpers/files.js";
+import { goSum, moduleFiles, startGoProxy } from "../../helpers/go-proxy.js";
+import { gitRoute, startOrigin } from "../../helpers/origin.js";
+import { git, repository, testWith } from "../../helpers/tools.js";
+
+const test = testWith("go", "zip");
+
+// Go's runtime is compiled once for the whole file.
+const shared = { GOCACHE: folder() };
+
+function goMod(name, ...required) {
+  return `module ${name}\n\ngo 1.19\n${required.map((each) => `require ${each}\n`).join("")}`;
+}
+
+function printing(module) {
+  return `package main\n\nimport lib "${module}"\n\nfunc main() { print(lib.ID) }\n`;
+}
+
+async function output(...file) {
+  return succeeded(await offline(path.join(...file), [])).stderr;
+}
+
+test("a workspace behind a private loopback proxy installs anywhere, for other platforms too, and deploys", async () => {
+  const proxy = await startGoProxy({ login: "me:proxy-secret-71c" });
+  const names = ["Alpha", "winonly", "maconly"].map((name) => `example.test/${name}`);
+  const sums = names.map((name) => proxy.publish(name, "v1.0.0"));
+  const source = folder({
+    "go.work": `go 1.19\n\nuse (\n\t./app // the program\n\t"./util"\n)\n`,
+    "app/go.mod": goMod("example.test/app"),
+    "app/main.go": printing("example.test/util"),
+    "app/examples/demo/main.go": printing("example.test/util"),
+    "util/go.mod": goMod("example.test/util", ...names.map((name) => `${name} v1.0.0`)),
+    "util/go.sum": sums.join(""),
+    "util/lib.go": `package lib\n\nimport alpha "${names[0]}"\n\nconst ID = alpha.ID\n`,
+    "util/lib_windows.go": `package lib\n\nimport _ "${names[1]}"\n`,
+    "util/lib_darwin.go": `package lib\n\nimport _ "${names[2]}"\n`,
+  });
+  const args = ["--no-verify", "-n", "app", "--platform", "win32-x64"];
+  const options = { env: { ...shared, ...proxy.env } };
+  const first = await release(source, args, options);
+  proxy.publish(names[0], "v1.1.0");
+  expect((await release(source, args, options)).sha256).toBe(first.sha256);
+
+  const root = unpacked(first, path.join(folder({ "go.work": "oops", "a b/.keep": "" }), "a b"));
+  const prefix = folder();
+  const env = { ...shared, GOPROXY: "off", GOFLAGS: "-mod=vendor", GOPRIVATE: "*" };
+  succeeded(await install(root, ["--prefix", prefix], { env }));
+  expect(distributed(root).filter((name) => name.endsWith(".zip"))).toEqual([
+    "example.test-Alpha-v1.0.0.zip",
+    "example.test-winonly-v1.0.0.zip",
+  ]);
+  const files = manifestOf(root).downloads.filter(({ file, index }) => file && !index);
+  expect(new Set(files.map(({ vouchedBy }) => vouchedBy))).toEqual(new Set(["util/go.sum"]));
+  expect((await run("grep", ["-r", "proxy-secret-71c", root])).status).toBe(1);
+  expect(list(path.join(root, "bin"))).toEqual(["app", "demo"]);
+  fs.rmSync(root, { recursive: true });
+  expect(list(path.join(prefix, "bin"))).toEqual(["app"]);
+  expect(await output(prefix, "bin/app")).toBe("example.test/Alpha@v1.0.0");
+});
+
+function tool(word) {
+  const main = `package main\n\nfunc main() { print("${word}") }\n`;
+  return { "go.mod": goMod("example.test/tool"), "main.go": main };
+}
+
+const runsTool = {
+  "release.cfg": commandConfig("go install -trimpath example.test/tool@latest\ntool 2> said"),
+};
+
+test("the checksum database is asked while recording, and its growth changes no release", async () => {
+  const proxy = await startGoProxy();
+  proxy.publish("example.test/tool", "v1.0.0", tool("old"));
+  proxy.publish("example.test/tool", "v1.1.0", tool("new"));
+  const source = folder(runsTool);
+  const options = { env: { ...shared, ...proxy.env } };
+  const first = await release(source, ["--no-verify"], options);
+  expect(proxy.requests.some(({ url }) => url.includes("/lookup/"))).toBe(true);
+  proxy.publish("example.test/unrelated", "v1.0.0");
+  proxy.publish("example.test/tool", "v1.0.1", tool("backport"));
+  expect((await release(source, ["--no-verify"], options)).sha256).toBe(first.sha256);
+
+  const root = unpacked(first);
+  succeeded(await install(root, [], { env: shared }));
+  expect(read(root, "said")).toBe("new");
+});
+
+test("a module that the checksum database disowns is not released", async () => {
+  const proxy = await startGoProxy();
+  proxy.publish("example.test/tool", "v1.0.0", tool("logged"), tool("changed"));
+  const result = await cli([folder(runsTool)], { env: { ...shared, ...proxy.env } });
+  expect(failed(result, "COMMAND_FAILED")).toContain("checksum mismatch");
+});
+
+test("a private module comes from its repository, unknown to the proxy", async () => {
+  const proxy = await startGoProxy();
+  const name = "corp.example.test/lib";
+  const upstream = repository(moduleFiles(name, "v1.0.0"));
+  git(upstream, "tag", "v1.0.0");
+  const tag = `<meta name="go-import" content="${name} git https://${name}.git">`;
+  const origin = await startOrigin({
+    "/lib.git/*": gitRoute(upstream),
+    "/lib": `<html><head>${tag}<meta name="session" content="changes">`,
+  });
+  const source = folder({
+    "go.mod": goMod("example.test/app", `${name} v1.0.0`),
+    "go.sum": goSum(name, "v1.0.0"),
+    "main.go": printing(name),
+  });
+  const mirror = `mirrors:corp=https://corp.example.test/ ${origin.url}/`;
+  const made = await release(source, [mirror, "--no-verify"], {
+    home: { ".config/go/env": "GOPRIVATE=*.example.test\n" },
+    env: { ...shared, ...proxy.env },
+  });
+  expect(proxy.requests).toEqual([]);
+  const root = unpacked(made);
+  succeeded(await install(root, [], { env: shared }));
+  expect(await output(root, "bin/app")).toBe(`${name}@v1.0.0`);
+  expect(read(root, "release-distributions", manifestOf(root).downloads[0].file)).toBe(tag);
+});
+
+test("a go.mod that wants a newer Go downloads no toolchain", async () => {
+  const proxy = await startGoProxy();
+  const source = folder({ "go.mod": "module example.test/app\n\ngo 1.999.0\n" });
+  const result = await cli([source], { env: { ...proxy.env, GOTOOLCHAIN: "auto" } });
+  expect(failed(result, "COMMAND_FAILED")).toContain("requires go >= 1.999.0");
+  expect(proxy.requests).toEqual([]);
+});
+
+test("a replacement at an absolute path is refused", async () => {
+  const outside = folder(moduleFiles("example.test/lib", "v1.0.0"));
+  const text = `${goMod("example.test/app")}replace example.test/lib => ${outside} // mine\n`;
+  failed(await cli([folder({ "go.mod": text })]), "OUTSIDE_PROJECT");
+});
+
+test("Go's settings leave no mark on a project with no Go", async () => {
+  const source = folder({ "release.cfg": commandConfig("touch made") });
+  const env = { GOPROXY: "direct", GOPRIVATE: "corp.example.test", GOSUMDB: "off" };
+  const root = unpacked(await release(source, ["--no-verify"], { env }));
+  expect(manifestOf(root).indexes).toEqual({});
+});
