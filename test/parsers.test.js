@@ -11,7 +11,7 @@ import { parseSource } from "../src/checkout/parse-source.js";
 import { ReleaseError } from "../src/support/errors.js";
 import { readNetrc, splitCredential } from "../src/gateway/upstream-settings.js";
 import { parseCargoLock } from "../src/ecosystems/cargo/lock-format.js";
-import { parseXml } from "../src/ecosystems/maven/xml.js";
+import { parseXml } from "../src/ecosystems/java/maven/xml.js";
 import { declaredLicense, parseMetadata } from "../src/ecosystems/python/index/metadata.js";
 import { parseSimplePage } from "../src/ecosystems/python/index/page.js";
 import { pypiPageEditor } from "../src/ecosystems/python/index/page-editor.js";

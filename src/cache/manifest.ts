@@ -1,4 +1,5 @@
 import type { SourceInfo } from "./source-info.js";
+import type { Dependency } from "./dependency.js";
 
 export const FORMAT = 1;
 
@@ -22,6 +23,8 @@ export interface Manifest {
   indexes: Record<string, Record<string, string>>;
   /** What recipes asked to have remembered. */
   facts: Record<string, string>;
+  /** What each part installed, sorted. Absent from the first releases. */
+  dependencies?: Record<string, Dependency[]>;
   downloads: RecordedDownload[];
   repositories: RecordedRepository[];
 }

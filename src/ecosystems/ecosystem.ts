@@ -7,6 +7,8 @@ import type { Part, Recipe, ReleaseInfo } from "../recipes/recipe.js";
 import type { DistributionFacts } from "./distribution.js";
 import type { PageEditor } from "./page-editor.js";
 import type { ResolverSettings } from "../recipes/resolution.js";
+import type { Dependency } from "../cache/dependency.js";
+import type { ReleaseError } from "../support/errors.js";
 
 /** All that source-release knows about one language's packages. */
 export interface Ecosystem extends Connected {
@@ -14,6 +16,10 @@ export interface Ecosystem extends Connected {
   index?: IndexFormat;
   /** Every build gets every client's settings, since any script may run any client. */
   clients?: Client[];
+  /** What a part whose recipe cannot say, such as a shell command, has installed in `folder`. */
+  dependenciesIn?(folder: string, part: Part): Dependency[] | Promise<Dependency[]>;
+  /** The cause of a failure, where `output` shows that it is one of this ecosystem's tools'. */
+  explain?(output: string): ReleaseError | undefined;
   /** The variables that give its clients the settings that editing a page cannot. */
   resolverVariables?(settings: ResolverSettings): Record<string, string>;
   /** Installs a recipe that is published as a package. `loader` is a module that imports it. */

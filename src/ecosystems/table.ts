@@ -7,7 +7,7 @@ import { download } from "../recipes/download.js";
 import type { Client, Ecosystem } from "./ecosystem.js";
 import { go } from "./go/ecosystem.js";
 import { javascript } from "./javascript/ecosystem.js";
-import { maven } from "./maven/ecosystem.js";
+import { java } from "./java/ecosystem.js";
 import { mkdir } from "../recipes/mkdir.js";
 import { mkfile } from "../recipes/mkfile.js";
 import { python } from "./python/ecosystem.js";
@@ -15,7 +15,7 @@ import type { Recipe } from "../recipes/recipe.js";
 import type { ResolverSettings } from "../recipes/resolution.js";
 
 /** Detected parts run in this order: a front end is built before the back end that embeds it. */
-export const ecosystems: readonly Ecosystem[] = [javascript, python, cargo, go, maven, make];
+export const ecosystems: readonly Ecosystem[] = [javascript, python, cargo, go, java, make];
 
 export const recipes: ReadonlyMap<string, Recipe> = new Map([
   ...ecosystems.flatMap((ecosystem) => Object.entries(ecosystem.recipes)),

@@ -1,6 +1,7 @@
 import type { Download } from "../cache/download.js";
 import type { SourceInfo } from "../cache/source-info.js";
 import type { Lock } from "../gateway/backend.js";
+import type { Dependency } from "../cache/dependency.js";
 
 /**
  * What a part does. Every step may throw; the message is shown with the part's name and the step.
@@ -16,6 +17,11 @@ export interface Recipe {
   update?(part: Part): void | Promise<void>;
   /** Runs with the old options, before the paths that the part made are removed. */
   uninstall?(part: Part): void | Promise<void>;
+  /**
+   * The third-party packages that the part has installed, in any order. It runs after `install` or
+   * `update`, and after `test`. A release records the answer, and each install is held to it.
+   */
+  dependencies?(part: Part): Dependency[] | Promise<Dependency[]>;
   /** Runs the project's tests, after every part is installed. */
   test?(part: Part): void | Promise<void>;
   /** Runs for `install.mjs --prefix`, after every part is installed, to place what run time needs. */

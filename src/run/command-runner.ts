@@ -15,6 +15,8 @@ import { clients } from "../ecosystems/table.js";
 import { SECRET_NAME, type Secrets } from "../support/secrets.js";
 import { shellQuote } from "../support/text.js";
 import { buildEnvironment } from "./environment.js";
+import { commandFailed } from "./command-failed.js";
+import { openLog } from "./command-log.js";
 
 export interface RunnerOptions extends Task {
   /** The project's folder, with no link in its path. */
@@ -30,8 +32,6 @@ export interface RunnerOptions extends Task {
   epoch?: number;
   shipped?: readonly ShippedPackage[];
 }
-
-const TAIL = 3000;
 
 /** One run's gateway, and the commands that run behind it. */
 export class CommandRunner {
@@ -110,7 +110,7 @@ export class CommandRunner {
     this.gateway.lock = lock;
 
     this.commands += 1;
-    const log = this.openLog();
+    const log = openLog(secrets, this.options);
     log.write(`$ ${label}\n`);
     const result = await runProcess(command, args, {
       cwd,
@@ -140,43 +140,4 @@ export class CommandRunner {
     this.mark.kill();
     await this.seeding;
   }
-
-  /** Passes output on by whole lines, so that no secret slips through in two pieces. */
-  private openLog(): { write(text: string): void; end(): string } {
-    let [held, tail] = ["", ""];
-    const emit = (lines: string): void => {
-      const text = this.options.secrets.redact(lines);
-      tail = (tail + text).slice(-TAIL);
-      if (text) this.options.onEvent?.({ type: "output", text });
-    };
-    return {
-      write(text) {
-        held += text;
-        const end =
-          held.length > 65_536
-            ? held.length
-            : Math.max(held.lastIndexOf("\n"), held.lastIndexOf("\r")) + 1;
-        emit(held.slice(0, end));
-        held = held.slice(end);
-      },
-      end() {
-        emit(held && `${held}\n`);
-        return tail.length < TAIL ? tail : tail.slice(tail.indexOf("\n") + 1);
-      },
-    };
-  }
-}
-
-function commandFailed(label: string, status: number | string, output: string): ReleaseError {
-  const [first, ...more] = label.split("\n");
-  const ending =
-    typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`;
-  const remedy = /not a git repository|not in a git directory/i.test(output)
-    ? "A release has no .git folder. Let the build do without it, or read $SOURCE_RELEASE_COMMIT and $SOURCE_RELEASE_DESCRIBE."
-    : "Mend what its output reports. The build runs in a clean copy, with a home of its own.";
-  return new ReleaseError(
-    "COMMAND_FAILED",
-    `\`${first}${more.length > 0 ? " …" : ""}\` ${ending}.`,
-    remedy,
-  );
 }

@@ -1,9 +1,9 @@
 import { expect } from "vitest";
-import { cli, commandConfig, succeeded } from "../../helpers/cli.js";
-import { folder } from "../../helpers/files.js";
-import { startOrigin } from "../../helpers/origin.js";
-import { testWith } from "../../helpers/tools.js";
-import { startProxy } from "../../recipes/proxy.js";
+import { cli, commandConfig, succeeded } from "../../../helpers/cli.js";
+import { folder } from "../../../helpers/files.js";
+import { startOrigin } from "../../../helpers/origin.js";
+import { testWith } from "../../../helpers/tools.js";
+import { startProxy } from "../../../recipes/proxy.js";
 
 const test = testWith("curl");
 

@@ -1,8 +1,8 @@
 import path from "node:path";
-import { findCommand } from "../../support/paths.js";
-import { manifestFolder, runTests } from "../../recipes/compiled.js";
-import { argumentsIn } from "../../recipes/option-values.js";
-import type { Part, Recipe, RunOptions } from "../../recipes/recipe.js";
+import { findCommand } from "../../../support/paths.js";
+import { manifestFolder, runTests } from "../../../recipes/compiled.js";
+import { argumentsIn } from "../../../recipes/option-values.js";
+import type { Part, Recipe, RunOptions } from "../../../recipes/recipe.js";
 import { needsInstalledMaven, provideMaven } from "./provide.js";
 
 export const mavenRecipe: Recipe = {

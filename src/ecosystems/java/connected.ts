@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { describePom } from "./pom.js";
+import { describePom } from "./maven/pom.js";
 import type { Connected } from "../ecosystem.js";
 import { distribution } from "./distribution.js";
 

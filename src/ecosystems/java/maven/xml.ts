@@ -1,5 +1,5 @@
 import { Parser } from "htmlparser2";
-import { decodeText } from "../../config/decode.js";
+import { decodeText } from "../../../config/decode.js";
 
 /** An element of Maven's XML, which has no attributes that matter and no mixed content. */
 export class Element {

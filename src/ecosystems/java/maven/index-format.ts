@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import type { PackageId } from "../../cache/manifest.js";
-import { compareText, decodeLoosely } from "../../support/text.js";
-import type { IndexFormat, PackageFile, Page, Shipped } from "../../gateway/index-format.js";
+import type { PackageId } from "../../../cache/manifest.js";
+import { compareText, decodeLoosely } from "../../../support/text.js";
+import type { IndexFormat, PackageFile, Page, Shipped } from "../../../gateway/index-format.js";
 import { type Element, parseXml, xml, xmlFields } from "./xml.js";
 
 /** The Maven repository layout. A package's name is `GROUP/ARTIFACT`. */

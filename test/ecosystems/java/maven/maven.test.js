@@ -12,10 +12,10 @@ import {
   run,
   succeeded,
   unpacked,
-} from "../../helpers/cli.js";
-import { folder, read } from "../../helpers/files.js";
-import { startOrigin } from "../../helpers/origin.js";
-import { testWith } from "../../helpers/tools.js";
+} from "../../../helpers/cli.js";
+import { folder, read } from "../../../helpers/files.js";
+import { startOrigin } from "../../../helpers/origin.js";
+import { testWith } from "../../../helpers/tools.js";
 
 const test = testWith("mvn");
 const PASSWORD = "maven-secret-&-52d";

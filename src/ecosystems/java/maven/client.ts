@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
-import { words } from "../../config/values.js";
+import { words } from "../../../config/values.js";
 import { xml, xmlFields } from "./xml.js";
-import { shellQuote } from "../../support/text.js";
-import type { Client, ClientContext } from "../ecosystem.js";
-import { TRUST_STORE_PASSWORD, trustStore } from "./trust-store.js";
+import { shellQuote } from "../../../support/text.js";
+import type { Client, ClientContext } from "../../ecosystem.js";
+import { TRUST_STORE_PASSWORD, trustStore } from "../trust-store.js";
 import { probeMaven, type Remote, userFile } from "./user-settings.js";
 
 export const mavenClient: Client = {

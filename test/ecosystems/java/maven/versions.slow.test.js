@@ -3,10 +3,10 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
-import { distributed, release, unpacked } from "../../helpers/cli.js";
-import { folder } from "../../helpers/files.js";
-import { startOrigin } from "../../helpers/origin.js";
-import { testWith } from "../../helpers/tools.js";
+import { distributed, release, unpacked } from "../../../helpers/cli.js";
+import { folder } from "../../../helpers/files.js";
+import { startOrigin } from "../../../helpers/origin.js";
+import { testWith } from "../../../helpers/tools.js";
 
 const test = testWith("mvn", "jar");
 const NAMES = ["a", "b", "c", "d", "e", "f", "g", "h"];

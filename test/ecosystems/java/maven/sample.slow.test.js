@@ -8,9 +8,9 @@ import {
   sample,
   succeeded,
   unpacked,
-} from "../../helpers/cli.js";
-import { folder, read } from "../../helpers/files.js";
-import { testWith } from "../../helpers/tools.js";
+} from "../../../helpers/cli.js";
+import { folder, read } from "../../../helpers/files.js";
+import { testWith } from "../../../helpers/tools.js";
 
 testWith("mvn", "javac")(
   "the Java sample installs and tests offline with the Maven that it ships",

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { maven } from "../../../src/ecosystems/maven/ecosystem.js";
-import { folder } from "../../helpers/files.js";
+import { maven } from "../../../../src/ecosystems/java/ecosystem.js";
+import { folder } from "../../../helpers/files.js";
 
 const POM = `<project><!-- <version>0</version> -->
   <parent><artifactId>base</artifactId><version>\${revision}\${changelist}</version></parent>

@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
-import { sha256 } from "../../cache/digest.js";
-import { errorCode } from "../../support/errors.js";
+import { sha256 } from "../../../cache/digest.js";
+import { errorCode } from "../../../support/errors.js";
 import { xml, xmlFields } from "./xml.js";
-import { findCommand, readIfPresent } from "../../support/paths.js";
-import { unpack } from "../../unpack/unpack.js";
-import { withDownload } from "../../recipes/checked-download.js";
-import { withScratch } from "../../recipes/folders.js";
-import type { Part } from "../../recipes/recipe.js";
+import { findCommand, readIfPresent } from "../../../support/paths.js";
+import { unpack } from "../../../unpack/unpack.js";
+import { withDownload } from "../../../recipes/checked-download.js";
+import { withScratch } from "../../../recipes/folders.js";
+import type { Part } from "../../../recipes/recipe.js";
 
 interface Distribution {
   url: string;

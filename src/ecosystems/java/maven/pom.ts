@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Project } from "../../cache/manifest.js";
+import type { Project } from "../../../cache/manifest.js";
 import { declaredLicense } from "./index-format.js";
 import { Element, parseXml } from "./xml.js";
-import { isFile, readIfPresent } from "../../support/paths.js";
+import { isFile, readIfPresent } from "../../../support/paths.js";
 
 export function describePom(root: string): Project | undefined {
   const pom = readXml(path.join(root, "pom.xml"));

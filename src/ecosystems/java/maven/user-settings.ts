@@ -5,12 +5,12 @@ import {
   basicAuthorization,
   type Credential,
   splitCredential,
-} from "../../gateway/upstream-settings.js";
+} from "../../../gateway/upstream-settings.js";
 import type { Element } from "./xml.js";
-import { findProjectFiles } from "../../support/project-files.js";
-import { once } from "../../support/once.js";
-import { findCommand, realPath } from "../../support/paths.js";
-import type { UserSettings } from "../ecosystem.js";
+import { findProjectFiles } from "../../../support/project-files.js";
+import { once } from "../../../support/once.js";
+import { findCommand, realPath } from "../../../support/paths.js";
+import type { UserSettings } from "../../ecosystem.js";
 import { plainPassword } from "./passwords.js";
 import { interpolate, property, readXml } from "./pom.js";
 

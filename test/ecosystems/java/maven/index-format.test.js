@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { mavenIndex } from "../../../src/ecosystems/maven/index-format.js";
-import { parseXml, xml } from "../../../src/ecosystems/maven/xml.js";
+import { mavenIndex } from "../../../../src/ecosystems/java/maven/index-format.js";
+import { parseXml, xml } from "../../../../src/ecosystems/java/maven/xml.js";
 
 const HOST = "https://example.org";
 
