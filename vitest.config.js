@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.js"],
+    exclude: ["test/machines/**"],
     globalSetup: ["test/helpers/build.js"],
     setupFiles: ["test/helpers/seed.js"],
     // Tests run real builds; these limits only end a hang.

@@ -25,8 +25,32 @@ export interface Manifest {
   facts: Record<string, string>;
   /** What each part installed, sorted. Absent from the first releases. */
   dependencies?: Record<string, Dependency[]>;
+  /** The machines that `--on` named. The fields above are those of the first. */
+  machines?: RecordedMachine[];
   downloads: RecordedDownload[];
   repositories: RecordedRepository[];
+}
+
+/** What depends on the machine that a build ran on. */
+export type MachineRecord = Pick<Manifest, "toolchain" | "facts" | "dependencies">;
+
+/** It leaves out the fields in which it agrees with the first machine. */
+export interface RecordedMachine extends Partial<MachineRecord> {
+  name: string;
+  /** As its os-release file names it. */
+  system?: string;
+  systemPackages?: SystemPackages;
+}
+
+/** The distribution's packages that a machine lacked, and that ship. */
+export interface SystemPackages {
+  manager: "apt" | "dnf";
+  /** `ID` and `VERSION_ID` of os-release, as in `debian-13`. */
+  distribution: string;
+  /** What was asked for. */
+  wanted: string[];
+  /** With all that those need. Each `url` is among the downloads. */
+  packages: Array<{ name: string; version: string; architecture: string; url: string }>;
 }
 
 /** What the project says of itself. */
@@ -55,6 +79,8 @@ export interface Toolchain {
   /** Other platforms whose packages ship. */
   otherPlatforms: string[];
   tools: Record<string, string>;
+  /** The versions that a target may have, where a recipe could tell. */
+  accepts?: Record<string, string>;
   ties: Tie[];
 }
 
@@ -129,4 +155,12 @@ export function shippedFiles(
 
 export function packageKey({ type, name, version }: PackageId): string {
   return `${type}:${name}@${version}`;
+}
+
+/** The record of each machine, or of the one that made the release. */
+export function machineRecords(
+  manifest: Manifest,
+): Array<MachineRecord & Partial<RecordedMachine>> {
+  const { toolchain, facts, dependencies, machines = [{}] } = manifest;
+  return machines.map((machine) => ({ toolchain, facts, dependencies, ...machine }));
 }

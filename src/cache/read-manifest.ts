@@ -1,6 +1,6 @@
 import { errorMessage, ReleaseError } from "../support/errors.js";
 import { isFileName } from "../support/paths.js";
-import { FORMAT, type Manifest, shippedFiles } from "./manifest.js";
+import { FORMAT, machineRecords, type Manifest, shippedFiles } from "./manifest.js";
 
 /** Parses a manifest that may be damaged. No file that the result names lies outside its folder. */
 export function parseManifest(text: string): Manifest {
@@ -28,7 +28,7 @@ export function damaged(message: string): ReleaseError {
 }
 
 function findProblem(manifest: Manifest): string | undefined {
-  const { config, toolchain, downloads, repositories } = manifest;
+  const { config, downloads, repositories } = manifest;
   const checks: Record<string, () => boolean> = {
     format: () => manifest.format === FORMAT,
     name: () => isFileName(manifest.name),
@@ -38,11 +38,30 @@ function findProblem(manifest: Manifest): string | undefined {
     source: () => isText(manifest.source.kind) && isTime(manifest.source.time ?? 0),
     config: () => config.arguments.every(isText),
     parts: () => manifest.parts.every(isTextMap),
+    "list of machines": () =>
+      (manifest.machines ?? [{ name: "" }]).length > 0 &&
+      (manifest.machines ?? []).every(
+        ({ name, system = "", systemPackages: shipped }) =>
+          [
+            name,
+            system,
+            ...(shipped ? [shipped.manager, shipped.distribution, ...shipped.wanted] : []),
+          ].every(isText) && (shipped?.packages ?? []).every(isTextMap),
+      ),
     toolchain: () =>
-      [toolchain.platform, ...toolchain.otherPlatforms].every(isText) &&
-      [toolchain.tools, ...toolchain.ties].every(isTextMap),
+      [manifest, ...machineRecords(manifest)].every(
+        ({ toolchain: { platform, otherPlatforms, tools, accepts = {}, ties } }) =>
+          [platform, ...otherPlatforms].every(isText) && [tools, accepts, ...ties].every(isTextMap),
+      ),
+    "list of dependencies": () =>
+      machineRecords(manifest)
+        .flatMap(({ dependencies = {} }) => Object.values(dependencies).flat())
+        .every(
+          ({ type, name, version, need, neededBy, license = "", origin = {} }) =>
+            [type, name, version, need, license, ...neededBy].every(isText) && isTextMap(origin),
+        ),
     indexes: () => Object.values(manifest.indexes).every(isTextMap),
-    facts: () => isTextMap(manifest.facts),
+    facts: () => [manifest, ...machineRecords(manifest)].every(({ facts }) => isTextMap(facts)),
     "list of downloads": () =>
       downloads.every(
         ({ url, status, parts, vouchedBy = "", headers = {}, package: id }) =>

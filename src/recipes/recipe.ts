@@ -12,6 +12,11 @@ export interface Recipe {
   options?: Readonly<Record<string, string>>;
   /** Checks options and sets those that other parts read. Runs for every part before any installs. */
   prepare?(part: Part): void | Promise<void>;
+  /**
+   * Runs in the installer before any part is built. Gives the reasons, if any, why this machine's
+   * toolchain cannot build the part from what the release holds.
+   */
+  checkMachine?(part: Part, recorded: RecordedPart): string[] | Promise<string[]>;
   install(part: Part): void | Promise<void>;
   /** Runs instead of `install` when nothing about the part has changed since. */
   update?(part: Part): void | Promise<void>;
@@ -28,6 +33,13 @@ export interface Recipe {
   deploy?(part: Part, target: Deployment): void | Promise<void>;
   /** Runs for `install.mjs bootstrap`, to write the command that builds the part by hand. */
   bootstrap?(part: Part): void | Promise<void>;
+}
+
+/** How a part was built when the release was made. */
+export interface RecordedPart {
+  /** The version of each tool. */
+  tools: Record<string, string>;
+  dependencies: Dependency[];
 }
 
 /** A recipe's view of its part. */
@@ -110,6 +122,8 @@ export interface Tool {
   args?: readonly string[];
   /** Variables for that run. */
   env?: Readonly<Record<string, string>>;
+  /** The versions that a target may have, in words such as `>=1.21`. Any step may say it. */
+  accepts?: string;
   /** If the download `url` works with only some versions of the tool: the start that they share. */
   tie?(url: string, version: string): string | undefined;
 }

@@ -72,6 +72,7 @@ export async function describeRelease(
       [...downloads, ...repositories].map(({ url }) => url),
     ),
     facts: Object.fromEntries(Object.entries(build.runner.options.facts).sort()),
+    dependencies: build.dependencies,
     downloads,
     repositories,
   };

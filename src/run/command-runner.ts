@@ -31,6 +31,8 @@ export interface RunnerOptions extends Task {
   secrets: Secrets;
   epoch?: number;
   shipped?: readonly ShippedPackage[];
+  /** In a sandbox: throws if a client has tried to reach a host itself, unless `skipped` names it. */
+  checkEscapes?(skipped: readonly string[]): void;
 }
 
 /** One run's gateway, and the commands that run behind it. */
@@ -123,7 +125,7 @@ export class CommandRunner {
     if (capture) log.write(result.status === 0 ? result.stderr : result.stdout + result.stderr);
     const output = log.end();
     try {
-      await this.gateway.settle();
+      await this.settle();
       if (result.status !== 0) await backend.checkPart?.(this.gateway.part, output);
       if (result.status !== 0) throw commandFailed(secrets.redact(label), result.status, output);
     } catch (error) {
@@ -132,6 +134,15 @@ export class CommandRunner {
       throw error;
     }
     return capture ? result.stdout : "";
+  }
+
+  /** Throws if a request has failed, or has gone around the gateway, since the last call. */
+  async settle(): Promise<void> {
+    try {
+      this.options.checkEscapes?.(this.gateway.skipped);
+    } finally {
+      await this.gateway.settle();
+    }
   }
 
   async close(): Promise<void> {

@@ -98,7 +98,11 @@ export function createPart(
       return inner.options;
     },
     needs: (tool) =>
-      void context.tools.set(tool.command, { ...tool, ...context.tools.get(tool.command) }),
+      void context.tools.set(tool.command, {
+        ...tool,
+        ...context.tools.get(tool.command),
+        ...(tool.accepts && { accepts: tool.accepts }),
+      }),
     async remember(key, compute) {
       const fact = `${name}:${key}`;
       const value = facts[fact] ?? (await compute());

@@ -18,6 +18,8 @@ import type { CommandRunner } from "./command-runner.js";
 import { type InstalledPart, InstalledState } from "./state.js";
 import { inStep } from "./step.js";
 import { NODE, readToolVersions } from "./toolchain.js";
+import type { Dependency } from "../cache/dependency.js";
+import { listDependencies, withTestDependencies } from "./dependencies.js";
 
 /** A project's parts, prepared and ready to run. Making a release and installing one both use it. */
 export class PreparedBuild implements PartContext {
@@ -25,6 +27,14 @@ export class PreparedBuild implements PartContext {
   readonly tools = new Map<string, Tool>([[NODE.command, NODE]]);
   parts: readonly PlannedPart[] = [];
   versions: Record<string, string> = {};
+  /** What each part that ran has installed. */
+  readonly dependencies: Record<string, Dependency[]> = {};
+  /** Hears of each part that has been installed or updated. What it throws fails the part. */
+  onInstalled?: (
+    planned: PlannedPart,
+    dependencies: Dependency[],
+    updated: boolean,
+  ) => Promise<void>;
   private readonly state: InstalledState;
 
   private constructor(
@@ -81,8 +91,17 @@ export class PreparedBuild implements PartContext {
   async test(): Promise<void> {
     const before = this.runner.commands;
     for (const planned of this.parts) {
-      if (planned.recipe.test)
-        await this.step(planned, "test", () => planned.recipe.test?.(planned.part));
+      const { recipe, part } = planned;
+      if (!recipe.test) continue;
+      await this.step(planned, "test", async () => {
+        const commands = this.runner.commands;
+        await recipe.test!(part);
+        if (part.release.mode !== "create" || this.runner.commands === commands) return;
+        this.dependencies[part.name] = withTestDependencies(
+          this.dependencies[part.name] ?? [],
+          await this.list(planned),
+        );
+      });
     }
     if (this.runner.commands === before)
       warn(this.runner.options, "No part has a test command, so none was run.");
@@ -120,15 +139,29 @@ export class PreparedBuild implements PartContext {
     installed.signature = "";
     this.state.save();
     try {
-      await this.step(planned, earlier ? "update" : "install", () =>
-        earlier && recipe.update ? recipe.update(part) : recipe.install(part),
-      );
+      await this.step(planned, earlier ? "update" : "install", async () => {
+        const commands = this.runner.commands;
+        await (earlier && recipe.update ? recipe.update(part) : recipe.install(part));
+        // A failed request is the cause of whatever the list would lack.
+        await this.runner.settle();
+        const idle = !recipe.dependencies && this.runner.commands === commands;
+        if (part.release.mode === "build" || idle) return;
+        const found = (this.dependencies[part.name] = await this.list(planned));
+        await this.onInstalled?.(planned, found, Boolean(earlier));
+      });
     } catch (error) {
       await this.state.remove(installed);
       throw error;
     }
     installed.signature = signature;
     this.state.save();
+  }
+
+  private list(planned: PlannedPart): Promise<Dependency[]> {
+    const others = Object.entries(this.dependencies).flatMap(([name, list]) =>
+      name === planned.part.name ? [] : list,
+    );
+    return listDependencies(planned, others);
   }
 
   private async uninstall(installed: InstalledPart): Promise<void> {

@@ -14,7 +14,7 @@ export async function inStep<T>(
   if (at.step !== "prepare") options.onEvent?.({ type: "part", ...at });
   try {
     const result = await work();
-    await gateway.settle();
+    await runner.settle();
     await options.backend.checkPart?.(at.part);
     return result;
   } catch (thrown) {
