@@ -6,9 +6,11 @@ import type { IndexFormat } from "../gateway/index-format.js";
 import type { Part, Recipe, ReleaseInfo } from "../recipes/recipe.js";
 import type { DistributionFacts } from "./distribution.js";
 import type { PageEditor } from "./page-editor.js";
+import type { VendorForm } from "./vendor.js";
 import type { ResolverSettings } from "../recipes/resolution.js";
 import type { Dependency } from "../cache/dependency.js";
 import type { ReleaseError } from "../support/errors.js";
+import type { BuildFile, PartOptions } from "./build-file.js";
 
 /** All that source-release knows about one language's packages. */
 export interface Ecosystem extends Connected {
@@ -41,9 +43,13 @@ export interface Connected {
     root: string,
     source: ReleaseInfo["source"],
   ): Project | undefined | Promise<Project | undefined>;
+  /** Its lock and build files in `folder`. `parts` are all the parts, of any ecosystem, that build there. */
+  buildFiles?(folder: string, parts: readonly PartOptions[]): BuildFile[];
   /** Makes pins and link pages work for `index`. */
   pageEditor?: PageEditor;
   distribution?: DistributionFacts;
+  /** The vendor form of each recipe that has one. */
+  vendor?: Record<string, VendorForm>;
 }
 
 export interface DetectedPart {

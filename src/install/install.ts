@@ -140,6 +140,7 @@ export async function withReplay<T>(
     backend: replayBackend(manifest, path.join(root, DISTRIBUTIONS), temporary),
     release: { mode: "install", platforms: [], source, arguments: origin.arguments },
     shipped: shippedPackages(manifest, path.join(root, DISTRIBUTIONS)),
+    held: (part) => heldFiles(manifest, part, path.join(root, DISTRIBUTIONS)),
     indexes,
     facts: { ...facts },
     secrets: new Secrets(),
@@ -157,4 +158,12 @@ function shippedPackages({ downloads, parts }: Manifest, folder: string): Shippe
     const recipes = parts.filter(({ name }) => askers.includes(name)).map(({ recipe }) => recipe);
     return id && file ? [{ id, file: path.join(folder, file), size, recipes }] : [];
   });
+}
+
+function heldFiles({ downloads }: Manifest, part: string, folder: string): Map<string, string> {
+  return new Map(
+    downloads.flatMap(({ url, file, parts }) =>
+      file && parts.includes(part) ? [[url, path.join(folder, file)]] : [],
+    ),
+  );
 }

@@ -85,6 +85,8 @@ export interface Part {
   use(recipe: string, options: Record<string, string>): Promise<Record<string, string>>;
   /** Says, in `prepare`, that the machine must have `tool`. A release records its version. */
   needs(tool: Tool): void;
+  /** The files that the part has fetched so far or, in an installer, all that the release holds for it. */
+  fetched(): Array<{ url: string; file: string }>;
   /** Computes a value when a release is made, and gives that same value when it is installed. */
   remember(key: string, compute: () => string | Promise<string>): Promise<string>;
   warn(message: string): void;

@@ -17,6 +17,7 @@ import { shellQuote } from "../support/text.js";
 import { buildEnvironment } from "./environment.js";
 import { commandFailed } from "./command-failed.js";
 import { openLog } from "./command-log.js";
+import { observed } from "./observed-backend.js";
 
 export interface RunnerOptions extends Task {
   /** The project's folder, with no link in its path. */
@@ -31,6 +32,8 @@ export interface RunnerOptions extends Task {
   secrets: Secrets;
   epoch?: number;
   shipped?: readonly ShippedPackage[];
+  /** When replaying: the file of each URL that the release holds for a part. */
+  held?(part: string): ReadonlyMap<string, string>;
   /** In a sandbox: throws if a client has tried to reach a host itself, unless `skipped` names it. */
   checkEscapes?(skipped: readonly string[]): void;
 }
@@ -41,6 +44,8 @@ export class CommandRunner {
   readonly home: string;
   /** How many commands have been run. */
   commands = 0;
+  /** The file of each URL that a part was given in this run. */
+  readonly answered = once<string, Map<string, string>>(() => new Map());
   private readonly mark = processMark();
   private readonly closing = new AbortController();
   private seeding: Promise<unknown> | undefined;
@@ -48,7 +53,10 @@ export class CommandRunner {
   readonly environment: () => Promise<Record<string, string>>;
 
   constructor(readonly options: RunnerOptions) {
-    this.gateway = new Gateway(options.backend, options);
+    this.gateway = new Gateway(
+      observed(options.backend, (part, url, file) => this.answered(part).set(url, file)),
+      options,
+    );
     const assignments = options.release.arguments.map(parseAssignment);
     options.secrets.hide(
       ...assignments.filter(({ option }) => SECRET_NAME.test(option)).map(({ value }) => value),
@@ -69,6 +77,10 @@ export class CommandRunner {
         home: this.home,
       });
     });
+  }
+
+  fetched(part: string): ReadonlyMap<string, string> {
+    return this.options.held?.(part) ?? this.answered(part);
   }
 
   makeHome(): void {

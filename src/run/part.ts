@@ -103,6 +103,7 @@ export function createPart(
         ...context.tools.get(tool.command),
         ...(tool.accepts && { accepts: tool.accepts }),
       }),
+    fetched: () => [...runner.fetched(name)].map(([url, file]) => ({ url, file })),
     async remember(key, compute) {
       const fact = `${name}:${key}`;
       const value = facts[fact] ?? (await compute());
