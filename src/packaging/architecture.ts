@@ -8,7 +8,7 @@ import { DISTRIBUTIONS } from "../support/paths.js";
 import type { Unpacked } from "../install/unpack-release.js";
 import { visitMembers } from "../unpack/read-member.js";
 import type { FormatName, Names } from "../ecosystems/distribution.js";
-import { findTool, RECIPE_TOOLS } from "./tools.js";
+import { findTool, RECIPE_TOOLS } from "../ecosystems/system-tools.js";
 import { ecosystems } from "../ecosystems/table.js";
 
 /** One package for `all` machines, one built on `any`, or one built on each of those listed. */

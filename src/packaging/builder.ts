@@ -9,7 +9,7 @@ import { toolchainEnvironment } from "../run/environment.js";
 import { listed } from "../support/text.js";
 import type { Description } from "./describe.js";
 import type { FormatName } from "../ecosystems/distribution.js";
-import { findTool } from "./tools.js";
+import { findTool } from "../ecosystems/system-tools.js";
 
 /** Runs a distribution's tools, with no network where the system allows. */
 export interface Builder {

@@ -5,7 +5,7 @@ import { type Task, warn } from "../support/events.js";
 import { oneLine } from "../support/text.js";
 import type { Addons } from "./architecture.js";
 import type { FormatName } from "../ecosystems/distribution.js";
-import { findTool, RECIPE_TOOLS } from "./tools.js";
+import { findTool, RECIPE_TOOLS } from "../ecosystems/system-tools.js";
 
 export interface Requirements {
   /** Each as `NAME`, `NAME OPERATOR VERSION`, or in the format's own syntax. */

@@ -1,5 +1,5 @@
-import { among, same, type SystemTool } from "../ecosystems/distribution.js";
-import { ecosystems } from "../ecosystems/table.js";
+import { among, same, type SystemTool } from "./distribution.js";
+import { ecosystems } from "./table.js";
 
 /** The tools that belong to no ecosystem. */
 const TOOLS: SystemTool[] = [
