@@ -1,9 +1,12 @@
+import { packageKey } from "../cache/manifest.js";
 import { compareText } from "../support/text.js";
-import type { Inventory, InventoryFile } from "./inventory.js";
+import type { Inventory, InventoryFile, Usage } from "./inventory.js";
 import type { Licensing } from "./licensing.js";
 
 /** A package, another download or a repository, in the one shape that reports need. */
-export interface Component extends Licensing {
+export interface Component extends Licensing, Usage {
+  /** What `neededBy` calls it. */
+  key: string;
   /** A package-URL type, `file` or `git`. */
   kind: string;
   name: string;
@@ -12,23 +15,28 @@ export interface Component extends Licensing {
   purl: string;
   size: number;
   /** The largest first, since the others usually describe it. */
-  files: [InventoryFile, ...InventoryFile[]];
+  files: InventoryFile[];
 }
 
+/** A repository that a package came from is that package, and no component of its own. */
 export function componentsOf({ packages, downloads, repositories }: Inventory): Component[] {
+  const taken = new Set(packages.flatMap(({ files }) => files.map(({ url }) => url)));
   return [
     ...packages.map(({ type, files, ...rest }) => ({
       ...rest,
+      key: packageKey({ type, ...rest }),
       kind: type,
-      files: files.toSorted((a, b) => b.size - a.size) as Component["files"],
+      files: files.toSorted((a, b) => b.size - a.size),
     })),
-    ...repositories.map((it) => ({ ...it, ...alone("git", it), version: it.commits.join(" ") })),
+    ...repositories
+      .filter(({ url }) => !taken.has(url))
+      .map((it) => ({ ...it, ...alone("git", it), version: it.commits.join(" ") })),
     ...downloads.map((it) => ({ ...it, ...alone("file", it) })),
   ];
 }
 
-function alone(kind: string, file: InventoryFile): Pick<Component, "kind" | "files"> {
-  return { kind, files: [file] };
+function alone(kind: string, file: InventoryFile): Pick<Component, "key" | "kind" | "files"> {
+  return { key: `${kind}:${file.url} ${file.sha256}`, kind, files: [file] };
 }
 
 /** Licences with how many components have each. `""` stands for none. */

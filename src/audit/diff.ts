@@ -7,7 +7,7 @@ import { DISTRIBUTIONS } from "../support/paths.js";
 import { compareText } from "../support/text.js";
 import { onDisk } from "../unpack/names.js";
 import { comparePackages, type LicenseChange, type PackageChanges } from "./diff-packages.js";
-import { describeContents, type Inspection } from "./inspect.js";
+import { type Contents, describeContents, type Inspection } from "./inspect.js";
 import { allFiles, type InventoryFile } from "./inventory.js";
 import { type OpenRelease, withRelease } from "./open-release.js";
 import { describeOrigin } from "./wording.js";
@@ -41,7 +41,7 @@ export interface Difference {
 
 type Single = Inspection["downloads"][number];
 
-interface Side extends Inspection {
+interface Side extends Contents {
   digests: Map<string, string>;
 }
 

@@ -1,5 +1,6 @@
 import { type Manifest, shippedFiles } from "../cache/manifest.js";
 import type { TreeEntry } from "../checkout/walk.js";
+import type { Task } from "../support/events.js";
 import { DISTRIBUTIONS } from "../support/paths.js";
 import {
   allFiles,
@@ -9,11 +10,13 @@ import {
   type InventoryRepository,
 } from "./inventory.js";
 import { type AuditOptions, type OpenRelease, withRelease } from "./open-release.js";
+import { listPrebuilt, type PrebuiltDownload } from "./prebuilt.js";
 
 type Described = "name" | "project" | "generator" | "epoch" | "source" | "config" | "toolchain";
 type Brief<T> = Omit<T, "licenseText">;
 
-export interface Inspection extends Pick<Manifest, Described | "parts" | "tested"> {
+/** What a release holds, as far as its manifest and its licences say. */
+export interface Contents extends Pick<Manifest, Described | "parts" | "tested" | "machines"> {
   /** The archive's absolute path. */
   archive: string;
   sha256: string;
@@ -30,15 +33,24 @@ export interface Inspection extends Pick<Manifest, Described | "parts" | "tested
   space: Record<"source" | "downloads" | "indexes" | "installer", { files: number; size: number }>;
 }
 
+export interface Inspection extends Contents {
+  /** The downloads that hold machine code, WebAssembly or Java classes. */
+  prebuilt: PrebuiltDownload[];
+}
+
 const OWN_FILES =
   /^[^/]+\/(manifest\.json|SHA256SUMS|engine\.bundle|engine-licenses\.txt|\.npmignore)$/;
 
 /** Checks a release's files and says what it holds. None of its code runs. */
 export function inspectRelease(options: AuditOptions): Promise<Inspection> {
-  return withRelease(options, describeContents);
+  return withRelease(options, (release) => inspectOpen(release, options));
 }
 
-export function describeContents(release: OpenRelease): Inspection {
+export async function inspectOpen(release: OpenRelease, task: Task): Promise<Inspection> {
+  return { ...describeContents(release), prebuilt: await listPrebuilt(release, task) };
+}
+
+export function describeContents(release: OpenRelease): Contents {
   const { archive, sha256, size, manifest, tree } = release;
   const { name, project, generator, epoch, source, config, toolchain, parts, tested } = manifest;
   const files = allFiles(release);
@@ -51,6 +63,7 @@ export function describeContents(release: OpenRelease): Inspection {
   return {
     ...{ archive, sha256, size, name, project, generator, epoch },
     ...{ source, config, toolchain, parts, tested },
+    machines: manifest.machines,
     packages: release.packages.map(brief),
     downloads: release.downloads.map(brief),
     repositories: release.repositories.map(brief),

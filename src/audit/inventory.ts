@@ -1,14 +1,21 @@
 import path from "node:path";
+import { commitsOf } from "../bundle/visit-files.js";
+import type { Dependency } from "../cache/dependency.js";
 import { type Manifest, type PackageId, packageKey, type ShippedFile } from "../cache/manifest.js";
 import type { Task } from "../support/events.js";
 import { remembered } from "../support/once.js";
-import { DISTRIBUTIONS } from "../support/paths.js";
 import type { Unpacked } from "../install/unpack-release.js";
 import { compareText, decodeLoosely } from "../support/text.js";
-import { type Licensing, licensingReader } from "./licensing.js";
+import { inParallel } from "./in-parallel.js";
+import { addInstalled } from "./installed.js";
+import { type Licensing, readLicensing } from "./licensing.js";
+import { locator } from "./locate.js";
 import { packageUrl } from "./package-url.js";
 
-/** What a release ships beside its source. Every list is sorted. */
+/** Why a package is there. The first releases do not say. */
+export type Usage = Partial<Pick<Dependency, "need" | "neededBy" | "origin" | "ranScript">>;
+
+/** The third-party code that a release ships. Every list is sorted. */
 export interface Inventory {
   packages: InventoryPackage[];
   /** The files that belong to no package, index pages aside. */
@@ -24,14 +31,15 @@ export interface InventoryFile extends ShippedFile {
   vouchedBy?: string;
 }
 
-export interface InventoryPackage extends PackageId, Licensing {
+export interface InventoryPackage extends PackageId, Licensing, Usage {
   purl: string;
   /** Of all its files. */
   size: number;
+  /** None for a package that lies in the source or in another package. */
   files: InventoryFile[];
 }
 
-export interface InventoryDownload extends InventoryFile, Licensing {
+export interface InventoryDownload extends InventoryFile, Licensing, Pick<Usage, "need"> {
   name: string;
   purl: string;
 }
@@ -41,28 +49,32 @@ export interface InventoryRepository extends InventoryDownload {
   commits: string[];
 }
 
-const PARALLEL_READS = 4;
-
 /** Lists what `release` ships, and reads each licence. None of its code runs. */
 export async function readInventory(release: Unpacked, task: Task = {}): Promise<Inventory> {
   const { manifest } = release;
-  const { packages, downloads } = groupDownloads(manifest);
-  const read = licensingReader(path.join(release.root, DISTRIBUTIONS), manifest, task);
-  const repositories = listRepositories(manifest);
-  const queue = [...packages, ...downloads, ...repositories].values();
-  const work = async (): Promise<void> => {
-    for (const item of queue) {
-      task.signal?.throwIfAborted();
-      Object.assign(item, await ("files" in item ? read(item.files, item) : read([item])));
-    }
-  };
-  await Promise.all(Array.from({ length: PARALLEL_READS }, work));
-  return { packages, downloads, repositories };
+  const inventory = { ...groupDownloads(manifest), repositories: listRepositories(manifest) };
+  addInstalled(inventory, manifest);
+  const { packages, downloads, repositories } = inventory;
+  packages.sort(
+    (a, b) =>
+      compareText(a.type, b.type) ||
+      compareText(a.name, b.name) ||
+      compareText(a.version, b.version),
+  );
+  const locate = locator(release, inventory, task);
+  await inParallel([...packages, ...downloads, ...repositories], task, async (item) => {
+    const licensing = await ("files" in item
+      ? readLicensing(locate.package(item), task, { ...item, open: locate.open })
+      : readLicensing([locate.file(item)], task));
+    Object.assign(item, { license: undefined }, licensing);
+  });
+  return inventory;
 }
 
-/** Every file of an inventory. */
+/** Every file of an inventory, once. */
 export function allFiles({ packages, downloads, repositories }: Inventory): InventoryFile[] {
-  return [...packages.flatMap(({ files }) => files), ...repositories, ...downloads].map(fileOf);
+  const files = [...packages.flatMap(({ files }) => files), ...repositories, ...downloads];
+  return [...new Map(files.map((it) => [`${it.sha256} ${it.url}`, fileOf(it)])).values()];
 }
 
 function groupDownloads(manifest: Manifest): Pick<Inventory, "packages" | "downloads"> {
@@ -97,9 +109,7 @@ function groupDownloads(manifest: Manifest): Pick<Inventory, "packages" | "downl
       seen.set(key, downloads.at(-1)!);
     }
   }
-  const order = (a: PackageId, b: PackageId): number =>
-    compareText(a.type, b.type) || compareText(a.name, b.name) || compareText(a.version, b.version);
-  return { packages: [...packages.values()].sort(order), downloads };
+  return { packages: [...packages.values()], downloads };
 }
 
 function listRepositories({ repositories }: Manifest): InventoryRepository[] {
@@ -107,9 +117,8 @@ function listRepositories({ repositories }: Manifest): InventoryRepository[] {
     .filter(({ file }) => file !== undefined)
     .sort((a, b) => compareText(a.url, b.url))
     .map((entry) => {
-      const { url, refs } = entry;
-      const named = Object.entries(refs).map(([ref, object]) => refs[`${ref}^{}`] ?? object);
-      const commits = [...new Set([...named, ...(entry.shallow ?? [])])].sort();
+      const { url } = entry;
+      const commits = commitsOf(entry);
       const name = lastSegment(url).replace(/(?<=.)\.git$/, "");
       const version = commits.length === 1 ? commits[0] : undefined;
       const vcs_url = `git+${url}${version ? `@${version}` : ""}`;

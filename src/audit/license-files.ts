@@ -1,8 +1,8 @@
 import path from "node:path";
+import { type Location, visitFiles } from "../bundle/visit-files.js";
 import { decodeText } from "../config/decode.js";
 import type { Task } from "../support/events.js";
 import { compareText } from "../support/text.js";
-import { visitMembers } from "../unpack/read-member.js";
 
 export interface LicenseFile {
   text: string;
@@ -22,15 +22,15 @@ const LIMITS = { fileBytes: 1e6, totalBytes: 16e6, lineLength: 200 };
  * no archive has none.
  */
 export async function readLicenseFiles(
-  archive: string,
+  archive: string | Location,
   task: Task,
   named?: string,
 ): Promise<LicenseFile[]> {
   const found = new Map<string, Buffer>();
   let top: string | undefined;
   let room = LIMITS.totalBytes;
-  await visitMembers(archive, task, async (entry) => {
-    if (entry.type !== "file") return;
+  const location = typeof archive === "string" ? { place: archive } : archive;
+  await visitFiles(location, task, async (entry) => {
     top ??= entry.path.slice(0, entry.path.lastIndexOf("/") + 1);
     while (!entry.path.startsWith(top)) top = top.replace(/[^/]*\/$/, "");
     // The top folder is only known at the end, and may yet move up.

@@ -1,9 +1,18 @@
 import type { Manifest } from "../cache/manifest.js";
+import type { Usage } from "./inventory.js";
 import type { Licensing } from "./licensing.js";
 
 type Origin = Pick<
   Manifest,
-  "project" | "source" | "config" | "toolchain" | "parts" | "tested" | "generator" | "epoch"
+  | "project"
+  | "source"
+  | "config"
+  | "toolchain"
+  | "parts"
+  | "tested"
+  | "generator"
+  | "epoch"
+  | "machines"
 >;
 
 const SOURCES = {
@@ -27,6 +36,10 @@ export function describeOrigin(origin: Origin): Record<string, string> {
     configuration: words([config.file ?? "detected", ...config.arguments]),
     parts: describeParts(parts),
     tests: origin.tested ? "recorded" : "not recorded",
+    machines: words(
+      (origin.machines ?? []).map(({ name, system }) => words([name, system && `(${system})`])),
+      ", ",
+    ),
     platform: toolchain.platform,
     "also shipped": toolchain.otherPlatforms.join(", "),
     toolchain: words(
@@ -40,6 +53,21 @@ export function describeOrigin(origin: Origin): Record<string, string> {
 export function describeParts(parts: Manifest["parts"]): string {
   const named = parts.map(({ name, recipe }) => (name === recipe ? name : `${name} (${recipe})`));
   return named.join(", ") || "none";
+}
+
+const NEEDS = { run: "run time", build: "build", test: "tests" };
+
+export function describeNeed({ need }: Usage): string {
+  return need ? NEEDS[need] : "";
+}
+
+/** Where a package came from, unless that is an index. */
+export function describePlace({ origin }: Usage): string {
+  if (origin?.kind === "source") return `in the source: ${origin.path}`;
+  if (origin?.kind === "inside") return `inside ${origin.parent}`;
+  return origin?.kind === "git"
+    ? `${origin.url} ${shortVersion(origin.commit)}`
+    : (origin?.url ?? "");
 }
 
 export function describeLicense({ license, licenseBasis }: Licensing): string {

@@ -8,7 +8,7 @@ import { realPath, writeAtomically } from "../support/paths.js";
 import { type Outcome, perform } from "./perform.js";
 import type { OutputFlags } from "./reporter.js";
 
-type InspectFlags = OutputFlags & { sbom?: SbomFormat; html?: string };
+type InspectFlags = OutputFlags & { sbom?: SbomFormat; html?: string; provenance?: boolean };
 
 const INSPECT_HELP = `
 Examples:
@@ -26,6 +26,12 @@ export function addAudit(program: Command): void {
         new Option("--sbom <format>", "print a bill of materials: cyclonedx or spdx").conflicts(
           "html",
         ),
+      )
+      .addOption(
+        new Option("--provenance", "print an in-toto statement with SLSA provenance").conflicts([
+          "html",
+          "sbom",
+        ]),
       )
       .option("--html <file>", "write a page for whoever approves the transfer")
       .addHelpText("after", INSPECT_HELP)
@@ -48,6 +54,11 @@ export function addAudit(program: Command): void {
 
 async function inspect(archive: string, flags: InspectFlags, task: Task): Promise<Outcome> {
   if (flags.html !== undefined) return writeReport(archive, flags.html, task);
+  if (flags.provenance) {
+    const { createProvenance } = await import("../audit/provenance.js");
+    const statement = await createProvenance({ ...task, archive });
+    return answer(statement, JSON.stringify(statement, null, 2));
+  }
   if (flags.sbom !== undefined) {
     const { createSbom } = await import("../audit/sbom/sbom.js");
     const sbom = await createSbom({ ...task, archive, format: flags.sbom });

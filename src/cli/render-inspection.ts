@@ -1,12 +1,20 @@
 import { countLicenses } from "../audit/components.js";
 import type { Inspection } from "../audit/inspect.js";
-import { describeLicense, describeOrigin, shortVersion } from "../audit/wording.js";
+import {
+  describeLicense,
+  describeNeed,
+  describeOrigin,
+  describePlace,
+  shortVersion,
+} from "../audit/wording.js";
+import { describePrebuilt } from "../bundle/prebuilt.js";
 import { counted, formatBytes } from "../support/text.js";
 import { section } from "./table.js";
 
 export function renderInspection(inspection: Inspection): string {
   const { name, size, sha256, packages, downloads, repositories, unvouched, unlisted } = inspection;
   const all = [...packages, ...repositories, ...downloads];
+  const scripted = packages.filter(({ ranScript }) => ranScript);
   const space = Object.entries(inspection.space)
     .filter(([, { files }]) => files > 0)
     .map(([what, { size }]) => `${what} ${formatBytes(size)}`);
@@ -24,6 +32,8 @@ export function renderInspection(inspection: Inspection): string {
         it.version,
         formatBytes(it.size),
         describeLicense(it),
+        describeNeed(it),
+        describePlace(it),
       ]),
       { right: [3] },
     ),
@@ -46,6 +56,18 @@ export function renderInspection(inspection: Inspection): string {
       "Licences",
       countLicenses(all).map(([license, count]) => [String(count), license || "unknown"]),
       { right: [0] },
+    ),
+    ...section(
+      `Prebuilt code in ${counted(inspection.prebuilt.length, "download")}`,
+      inspection.prebuilt.flatMap(({ name, version, code }) =>
+        code.map((it) => [name, shortVersion(version), formatBytes(it.size), describePrebuilt(it)]),
+      ),
+      { right: [2], colour: "yellow" },
+    ),
+    ...section(
+      `${counted(scripted.length, "package")} ran an install script`,
+      scripted.map(({ type, name, version }) => [type, name, version]),
+      { colour: "yellow" },
     ),
     ...section(
       `No lock file or checksum vouches for ${counted(unvouched.length, "download")}`,

@@ -1,9 +1,11 @@
+import type { PackageFile } from "../gateway/index-format.js";
+
 export type FormatName = "rpm" | "deb";
 
 /** Packages of a distribution, parted by commas. RPM names are Fedora's. */
 export type Names = Record<FormatName, string>;
 
-/** What a system package must know of an ecosystem. */
+/** What a system package and a bill of materials must know of an ecosystem. */
 export interface DistributionFacts {
   /** The packages that stand for a command of a release's toolchain. */
   tool(command: string): SystemTool | undefined;
@@ -11,8 +13,25 @@ export interface DistributionFacts {
   recipeTools?: Record<string, string[]>;
   /** Fedora's name for the ecosystem in `Provides: bundled(NAMESPACE(name))`. */
   namespace: string;
+  /** Who a package says made it, as `Name <address>`. */
+  supplier?(file: PackageFile): Promise<string | undefined>;
+  /** What a package URL calls the project at `root`, where that is not its plain name and version. */
+  ownId?(root: string, version?: string): { name: string; version?: string } | undefined;
+  /** What the project in `folder` asks of the machine that runs it. */
+  runtime?(folder: string): Promise<Runtime>;
+  /** Its client fetches only what the platform at hand needs, and a file's name does not show it. */
+  fetchesByPlatform?: boolean;
   /** Where packages are portable as a rule: the paths that show machine code in one. */
   addons?: { source: RegExp; prebuilt: RegExp; tools: Names };
+}
+
+export interface Runtime {
+  /** The command that `least` and `below` are versions of. */
+  command: string;
+  least?: string;
+  below?: string;
+  /** Whether it has something to start. If not, it may only build another language's assets. */
+  starts: boolean;
 }
 
 /** A command of a release's toolchain, as distributions package it. */

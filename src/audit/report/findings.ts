@@ -8,7 +8,7 @@ import { type Content, markup } from "./markup.js";
 interface Concern {
   title: string;
   why: string;
-  applies(component: Component): boolean;
+  applies(component: Component, inspection: Inspection): boolean;
 }
 
 /** What an approver would otherwise have to find in the table. */
@@ -22,6 +22,16 @@ const CONCERNS: Record<string, Concern> = {
     title: "Not vouched for, and at a plain HTTP address",
     why: "Anyone on the way could have changed these.",
     applies: ({ files }) => files.some(({ url, vouchedBy }) => !vouchedBy && /^http:/.test(url)),
+  },
+  prebuilt: {
+    title: "Prebuilt code",
+    why: "These hold machine code, WebAssembly or Java classes, which reading the source does not cover.",
+    applies: ({ purl }, { prebuilt }) => prebuilt.some((it) => it.purl === purl),
+  },
+  script: {
+    title: "Ran an install script",
+    why: "Their own code runs when the release is installed.",
+    applies: ({ ranScript }) => ranScript === true,
   },
   unknown: {
     title: "No known licence",
@@ -55,19 +65,21 @@ export function findings(inspection: Inspection, components: Component[]): Conte
     source.dirty &&
       item("!", "Uncommitted changes", "The source differs from the commit that it names."),
     ...Object.entries(CONCERNS).map(([key, { title, why, applies }]) => {
-      const count = components.filter(applies).length;
+      const count = components.filter((it) => applies(it, inspection)).length;
       const link = markup`<a href="#contents" data-filter="concern:${key}">${title}</a>`;
       return count > 0 && item(count, link, why);
     }),
   ].filter(Boolean);
   if (items.length > 0) return items;
   return markup`<li class="good"><b class="count">✓</b><div><strong>Nothing stands out</strong>
-    <p>Every download is fixed by a lock file or a checksum, and declares a listed licence.</p></div></li>`;
+    <p>Every download is fixed by a lock file or a checksum, declares a listed licence, and holds no prebuilt code.</p></div></li>`;
 }
 
 /** The filters of the page under which `component` is shown. */
-export function facetsOf(component: Component): string[] {
-  const concerns = Object.keys(CONCERNS).filter((key) => CONCERNS[key]!.applies(component));
+export function facetsOf(component: Component, inspection: Inspection): string[] {
+  const concerns = Object.keys(CONCERNS).filter((key) =>
+    CONCERNS[key]!.applies(component, inspection),
+  );
   return [
     `license:${component.license ?? ""}`,
     ...new Set(component.files.map((file) => `server:${serverOf(file)}`)),

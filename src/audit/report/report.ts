@@ -4,21 +4,22 @@ import path from "node:path";
 import { ownFile, ownVersion } from "../../support/own-files.js";
 import { counted, formatBytes } from "../../support/text.js";
 import { type Component, componentsOf, countLicenses, tally } from "../components.js";
-import { describeContents, type Inspection } from "../inspect.js";
+import { type Inspection, inspectOpen } from "../inspect.js";
 import { type AuditOptions, type OpenRelease, withRelease } from "../open-release.js";
 import { describeOrigin } from "../wording.js";
-import { contents, unvouched } from "./contents.js";
+import { contents, prebuilt, unvouched } from "./contents.js";
 import { findings, serverOf } from "./findings.js";
 import { type Content, Markup, markup } from "./markup.js";
 import { space } from "./space.js";
 
 /** One self-contained HTML page on a release, for whoever approves its transfer. */
 export function createReport(options: AuditOptions): Promise<string> {
-  return withRelease(options, renderPage);
+  return withRelease(options, async (release) =>
+    renderPage(release, await inspectOpen(release, options)),
+  );
 }
 
-function renderPage(release: OpenRelease): string {
-  const inspection = describeContents(release);
+function renderPage(release: OpenRelease, inspection: Inspection): string {
   const components = componentsOf(release);
   const [page, style, script] = ["html", "css", "js"].map((ending) =>
     fs.readFileSync(ownFile(`templates/report.${ending}`), "utf8"),
@@ -31,10 +32,11 @@ function renderPage(release: OpenRelease): string {
     figures: figures(inspection, components),
     findings: findings(inspection, components),
     unvouched: unvouched(inspection),
+    prebuilt: prebuilt(inspection),
     space: space(inspection, components),
     licenses: bars("license", countLicenses(components)),
     servers: bars("server", countServers(components)),
-    contents: contents(components),
+    contents: contents(components, inspection),
     origin: Object.entries(describeOrigin(inspection)).map(
       ([label, value]) => value && markup`<dt>${label}</dt><dd>${value}</dd>`,
     ),

@@ -3,7 +3,10 @@ import type { Component } from "../components.js";
 import { isSpdxExpression } from "../license-expression.js";
 import { COMMON_LICENSES } from "../license-texts.js";
 import type { Licensing } from "../licensing.js";
-import { type Subject, webAddress } from "./subject.js";
+import { describePlace } from "../wording.js";
+import { edgesOf } from "./graph.js";
+import { type Subject, versionOf, webAddress } from "./subject.js";
+import type { Supplier } from "./suppliers.js";
 
 const ROOT = "release";
 
@@ -11,12 +14,18 @@ export function cyclonedx(subject: Subject): Record<string, unknown> {
   const { name, version, license, homepage, source } = subject;
   const repository = webAddress(source.url);
   const taken = new Map<string, number>();
+  const refs = new Map<Component | undefined, string>([[undefined, ROOT]]);
   const components = subject.components.map((item) => {
     // Two local files may have one name and content.
     const count = (taken.get(item.purl) ?? 0) + 1;
     taken.set(item.purl, count);
-    return { "bom-ref": count > 1 ? `${item.purl}|${count}` : item.purl, ...component(item) };
+    refs.set(item, count > 1 ? `${item.purl}|${count}` : item.purl);
+    const supplier = entity(subject.suppliers.get(item)!);
+    return { "bom-ref": refs.get(item), supplier, ...component(item) };
   });
+  const graph = new Map([...refs].map(([item, ref]) => [item, { ref, dependsOn: [] as string[] }]));
+  for (const [parent, child] of edgesOf(subject.components))
+    graph.get(parent)!.dependsOn.push(refs.get(child)!);
   return {
     bomFormat: "CycloneDX",
     specVersion: "1.6",
@@ -28,7 +37,9 @@ export function cyclonedx(subject: Subject): Record<string, unknown> {
       tools: {
         components: [{ type: "application", name: "source-release", version: subject.toolVersion }],
       },
+      supplier: entity(subject.supplier),
       component: {
+        supplier: entity(subject.supplier),
         "bom-ref": ROOT,
         type: "application",
         name,
@@ -45,30 +56,34 @@ export function cyclonedx(subject: Subject): Record<string, unknown> {
       },
     },
     components,
-    dependencies: [{ ref: ROOT, dependsOn: components.map((item) => item["bom-ref"]) }],
+    dependencies: [...graph.values()],
   };
 }
 
 function component(item: Component): Record<string, unknown> {
-  const { kind, name, version, purl, files } = item;
+  const { kind, name, version, purl, files, need } = item;
   return {
     type: kind === "file" ? "file" : "library",
     name,
-    version: version?.includes(" ") && kind === "git" ? undefined : version,
+    version: versionOf(item),
+    scope: need && (need === "run" ? "required" : "excluded"),
     purl,
-    hashes: hashes(files[0]),
+    hashes: files[0] && hashes(files[0]),
     licenses: item.license && [
       ...(licenses({ license: item.licenseFamily, licenseBasis: "declared" }) ?? []),
       ...(licenses(item) ?? []),
     ],
     copyright: item.copyright.join("\n") || undefined,
     externalReferences: files.map((file) => ({
-      type: kind === "git" ? "vcs" : "distribution",
+      type: kind === "git" || item.origin?.kind === "git" ? "vcs" : "distribution",
       url: webAddress(file.url) ?? `${DISTRIBUTIONS}/${encodeURI(file.file)}`,
       comment: `${DISTRIBUTIONS}/${file.file}`,
       hashes: hashes(file),
     })),
     properties: [
+      ...properties("need", [need]),
+      ...properties("origin", [describePlace(item)]),
+      ...properties("ran-install-script", [item.ranScript ? "true" : undefined]),
       ...properties("commit", kind === "git" ? (version ?? "").split(" ") : []),
       ...properties(
         "part",
@@ -80,6 +95,10 @@ function component(item: Component): Record<string, unknown> {
       ),
     ],
   };
+}
+
+function entity({ name, email }: Supplier): object {
+  return { name, contact: email && [{ email }] };
 }
 
 function licenses({

@@ -18,5 +18,7 @@ export async function createSbom(options: SbomOptions): Promise<Record<string, u
   const { format } = options;
   if (!Object.hasOwn(WRITERS, format))
     throw usageError(`"${format}" is not an SBOM format.`, "Choose cyclonedx or spdx.");
-  return withRelease(options, (release) => WRITERS[format](subjectOf(release)));
+  return withRelease(options, async (release) =>
+    WRITERS[format](await subjectOf(release, options)),
+  );
 }

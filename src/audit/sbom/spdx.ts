@@ -4,10 +4,18 @@ import type { Component } from "../components.js";
 import type { InventoryFile } from "../inventory.js";
 import { isSpdxExpression } from "../license-expression.js";
 import type { Licensing } from "../licensing.js";
-import { type Subject, webAddress } from "./subject.js";
+import { describePlace } from "../wording.js";
+import { edgesOf } from "./graph.js";
+import { type Subject, versionOf, webAddress } from "./subject.js";
+import type { Supplier } from "./suppliers.js";
 
 const ROOT = "SPDXRef-Release";
 const UNKNOWN = "NOASSERTION";
+const NEEDS = {
+  run: "RUNTIME_DEPENDENCY_OF",
+  build: "BUILD_DEPENDENCY_OF",
+  test: "TEST_DEPENDENCY_OF",
+};
 
 /** SPDX gives a package one file, so a package of several files appears once for each. */
 export function spdx(subject: Subject): Record<string, unknown> {
@@ -17,6 +25,7 @@ export function spdx(subject: Subject): Record<string, unknown> {
     SPDXID: ROOT,
     name: subject.name,
     versionInfo: subject.version,
+    supplier: actor(subject.supplier),
     summary: subject.summary,
     homepage: subject.homepage,
     primaryPackagePurpose: "SOURCE",
@@ -26,7 +35,11 @@ export function spdx(subject: Subject): Record<string, unknown> {
     ...licenseFields({ license, licenseBasis: "declared", copyright: [] }, references),
   };
   const packages = subject.components.flatMap((item) =>
-    item.files.map((file) => ({ ...download(item, file), ...licenseFields(item, references) })),
+    filesOf(item).map((file) => ({
+      ...download(item, file),
+      supplier: actor(subject.suppliers.get(item)!),
+      ...licenseFields(item, references),
+    })),
   );
   return {
     spdxVersion: "SPDX-2.3",
@@ -43,29 +56,65 @@ export function spdx(subject: Subject): Record<string, unknown> {
     relationships: [
       relationship("SPDXRef-DOCUMENT", "DESCRIBES", ROOT),
       ...packages.map(({ SPDXID }) => relationship(ROOT, "CONTAINS", SPDXID)),
+      ...dependencies(subject.components),
     ],
   };
 }
 
-function download({ kind, name, version, purl }: Component, file: InventoryFile) {
-  const { url, vouchedBy } = file;
-  const single = kind === "git" && version?.includes(" ") ? undefined : version;
+function filesOf({ files }: Component): Array<InventoryFile | undefined> {
+  return files.length > 0 ? files : [undefined];
+}
+
+function idOf({ kind, name, purl }: Component, file?: InventoryFile): string {
+  const digest = sha256(`${purl} ${file?.url} ${file?.sha256}`);
+  return `SPDXRef-${slug(`${kind}-${name}`)}-${digest.slice(0, 12)}`;
+}
+
+/** Each edge twice: as most readers look for it, and with what it is needed for. */
+function dependencies(components: readonly Component[]): object[] {
+  return edgesOf(components).flatMap(([parent, child]) => {
+    const from = parent ? idOf(parent, parent.files[0]) : ROOT;
+    const holds = child.origin?.kind === "inside" && child.origin.parent === parent?.key;
+    return filesOf(child)
+      .map((file) => idOf(child, file))
+      .flatMap((to) => [
+        relationship(from, "DEPENDS_ON", to),
+        ...(child.need ? [relationship(to, NEEDS[child.need], from)] : []),
+        ...(holds ? [relationship(from, "CONTAINS", to)] : []),
+      ]);
+  });
+}
+
+function download(item: Component, file?: InventoryFile) {
+  const { kind, name, version, purl, origin } = item;
+  const commit = kind === "git" && !version?.includes(" ") ? version : undefined;
+  const vouched = file?.vouchedBy
+    ? `Fixed by: ${file.vouchedBy}`
+    : "No lock file or checksum vouches for it.";
   return {
-    SPDXID: `SPDXRef-${slug(`${kind}-${name}`)}-${sha256(`${purl} ${url} ${file.sha256}`).slice(0, 12)}`,
+    SPDXID: idOf(item, file),
     name,
-    versionInfo: single,
-    packageFileName: `${DISTRIBUTIONS}/${file.file}`,
+    versionInfo: versionOf(item),
+    packageFileName: file && `${DISTRIBUTIONS}/${file.file}`,
     primaryPackagePurpose: kind === "file" ? "FILE" : "LIBRARY",
-    downloadLocation: location(kind, url, single),
-    sourceInfo: vouchedBy ? `Fixed by: ${vouchedBy}` : "No lock file or checksum vouches for it.",
-    ...identity(file.sha256, purl),
+    downloadLocation:
+      origin?.kind === "git"
+        ? location("git", origin.url, origin.commit)
+        : location(kind, file?.url, commit),
+    sourceInfo: file ? vouched : describePlace(item) || undefined,
+    ...identity(file?.sha256, purl),
   };
 }
 
-function identity(digest: string, purl: string): object {
+/** Metadata does not say which a name is. One with an address is taken for a person's. */
+function actor({ name, email }: Supplier): string {
+  return email ? `Person: ${name} (${email})` : `Organization: ${name}`;
+}
+
+function identity(digest: string | undefined, purl: string): object {
   return {
     filesAnalyzed: false,
-    checksums: [{ algorithm: "SHA256", checksumValue: digest }],
+    checksums: digest && [{ algorithm: "SHA256", checksumValue: digest }],
     externalRefs: [
       { referenceCategory: "PACKAGE-MANAGER", referenceType: "purl", referenceLocator: purl },
     ],

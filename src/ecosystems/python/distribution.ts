@@ -14,6 +14,16 @@ const unversioned = among([
 
 export const distribution: DistributionFacts = {
   namespace: "python3dist",
+  async supplier({ member }) {
+    const metadata = await member(/^[^/]+\.dist-info\/METADATA$|^[^/]+\/PKG-INFO$/);
+    const headers = metadata?.toString().split(/\r?\n\r?\n/)[0] ?? "";
+    const field = (name: string): string | undefined =>
+      new RegExp(`^${name}: *(?!UNKNOWN)(\\S.*)`, "im").exec(headers)?.[1];
+    return ["Author", "Maintainer"]
+      .map((role) => [field(role), field(`${role}-email`)])
+      .map(([name, email]) => (name && email ? `${name} <${email}>` : (name ?? email)))
+      .find(Boolean);
+  },
   tool(command) {
     if (!/^python3\.\d+$/.test(command)) return unversioned(command);
     const build = { deb: `${command}, ${command}-venv`, rpm: command };
