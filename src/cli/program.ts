@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { usageError } from "../support/errors.js";
 import { ownVersion } from "../support/own-files.js";
 import { redactUrls } from "../support/secrets.js";
+import { flagInOtherCase } from "../support/text.js";
 import { perform } from "./perform.js";
 
 /** A command that leaves its errors, and those of its subcommands, to `runProgram`. */
@@ -24,10 +25,18 @@ export async function runProgram(program: Command, argv: string[]): Promise<void
       return;
     }
     const message = error.message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase());
-    return report(usageError(redactUrls(message), `See ${program.name()} --help.`));
+    const hint =
+      error.code === "commander.unknownOption" ? flagInOtherCase(message, flagsOf(program)) : "";
+    const cause = hint ? message.split("\n")[0]! : message;
+    return report(usageError(redactUrls(cause), `${hint}See ${program.name()} --help.`));
   }
 
   function report(error: unknown): Promise<void> {
     return perform({ json: argv.includes("--json") }, () => Promise.reject(error));
   }
+}
+
+function flagsOf(command: Command): string[] {
+  const own = command.options.flatMap(({ short, long }) => [short ?? [], long ?? []].flat());
+  return ["-h", "--help", ...own, ...command.commands.flatMap(flagsOf)];
 }

@@ -1,5 +1,6 @@
 import type { ReleaseError } from "../support/errors.js";
 import type { ReleaseEvent, Stage, Step } from "../support/events.js";
+import { excerpt } from "../support/excerpt.js";
 import { counted, formatBytes } from "../support/text.js";
 
 export interface OutputFlags {
@@ -25,7 +26,6 @@ const STEPS: Record<Step, string> = {
   deploy: "Deploying",
 };
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
-const TAIL_LINES = 25;
 
 export function paint(
   colour: keyof typeof COLOURS,
@@ -92,8 +92,8 @@ export class Reporter {
   fail(error: ReleaseError): void {
     this.endStage();
     if (error.output && !this.flags.verbose) {
-      const tail = error.output.trimEnd().split("\n").slice(-TAIL_LINES);
-      this.line(tail.map((line) => `${paint("dim", "  |", this.stream)} ${line}`).join("\n"));
+      const lines = excerpt(error.output).trimEnd().split("\n");
+      this.line(lines.map((line) => `${paint("dim", "  |", this.stream)} ${line}`).join("\n"));
     }
     this.line(
       `${paint("red", `error ${error.code}:`, this.stream)} ${error.message}\n${error.remedy}`,

@@ -1,5 +1,11 @@
 import { ecosystems } from "../ecosystems/table.js";
 import { ReleaseError } from "../support/errors.js";
+import { isErrorLine, plainLines } from "../support/excerpt.js";
+import { commonRemedy } from "./command-failed-remedies.js";
+
+/** The remedy where the output shows no cause that is known. */
+export const NO_KNOWN_CAUSE =
+  "If it works in your own folder, look for what differs: the build runs in a clean copy, without the files that Git ignores, and with a home of its own. -v shows all of its output.";
 
 export function commandFailed(
   label: string,
@@ -11,12 +17,12 @@ export function commandFailed(
   const [first, ...more] = label.split("\n");
   const ending =
     typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`;
-  const remedy = /not a git repository|not in a git directory/i.test(output)
-    ? "A release has no .git folder. Let the build do without it, or read $SOURCE_RELEASE_COMMIT and $SOURCE_RELEASE_DESCRIBE."
-    : "Mend what its output reports. The build runs in a clean copy, with a home of its own.";
+  // The log begins with the command itself, whose words are no symptom.
+  const lines = plainLines(output.replace(`$ ${label}\n`, ""));
+  const error = lines.find(isErrorLine)?.trim();
   return new ReleaseError(
     "COMMAND_FAILED",
-    `\`${first}${more.length > 0 ? " …" : ""}\` ${ending}.`,
-    remedy,
+    `\`${first}${more.length > 0 ? " …" : ""}\` ${ending}.${error ? ` Its first error:\n  ${error}` : ""}`,
+    commonRemedy(lines, status) ?? NO_KNOWN_CAUSE,
   );
 }

@@ -8,6 +8,7 @@ import { ReleaseError } from "../support/errors.js";
 import { isFile, isInside, staysInside } from "../support/paths.js";
 import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
 import { didYouMean } from "../support/text.js";
+import { refuseWrongCase } from "./configuration-case.js";
 
 /** The options of `[release]`. docs/options.md describes them. */
 export const RELEASE_OPTIONS = [
@@ -24,6 +25,10 @@ export const RELEASE_OPTIONS = [
   "timeout",
   "retries",
   "create-repeatable",
+  "ignore-files",
+  "sandbox",
+  "system-packages",
+  "allow-prebuilt",
   ...RESOLUTION_OPTIONS,
 ];
 
@@ -43,6 +48,8 @@ export interface ConfigRequest {
 /** The whole configuration, with the folders of `[release]` checked and made absolute. */
 export async function loadProjectConfig(request: ConfigRequest): Promise<Config> {
   const config = await loadSources(request);
+  refuseWrongCase(config);
+  refuseUnknownOptions(config, "release", RELEASE_OPTIONS);
   if (config.raw("release", "parts") === undefined) {
     throw new ReleaseError(
       "NO_PARTS",
@@ -50,7 +57,6 @@ export async function loadProjectConfig(request: ConfigRequest): Promise<Config>
       "Write a release.cfg that gives the build command; `source-release init` starts one.",
     );
   }
-  refuseUnknownOptions(config, "release", RELEASE_OPTIONS);
   if (config.raw("release", "directory") !== undefined) {
     throw config.invalid(
       "release",

@@ -4,6 +4,7 @@ import os from "node:os";
 import path from "node:path";
 import { ReleaseError } from "./errors.js";
 import type { Task } from "./events.js";
+import { excerpt } from "./excerpt.js";
 import { Secrets } from "./secrets.js";
 
 /**
@@ -32,7 +33,7 @@ export async function withLog<T, Options extends Task>(
   } catch (error) {
     if (!(error instanceof ReleaseError)) throw error;
     error.message = secrets.redact(error.message);
-    error.output &&= secrets.redact(error.output);
+    error.output &&= excerpt(secrets.redact(error.output));
     keep = written && error.code !== "ABORTED" && (await redactFile(file, secrets));
     if (keep) error.log = file;
     throw error;

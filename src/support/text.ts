@@ -18,10 +18,27 @@ export function shellQuote(text: string): string {
 /** `Did you mean "x"? `, ready to start a remedy, or nothing if no choice is near `word`. */
 export function didYouMean(word: string, choices: readonly string[]): string {
   if (choices.length === 0) return "";
-  const nearest = closest(word, choices);
-  return distance(word, nearest) <= Math.max(2, word.length / 3)
-    ? `Did you mean "${nearest}"? `
+  const recased = inOtherCase(word, choices);
+  if (recased) return `Did you mean "${recased}"? Upper and lower case differ in names. `;
+  const lowered = choices.map((choice) => choice.toLowerCase());
+  const nearest = closest(word.toLowerCase(), lowered);
+  return distance(word.toLowerCase(), nearest) <= Math.max(2, word.length / 3)
+    ? `Did you mean "${choices[lowered.indexOf(nearest)]}"? `
     : "";
+}
+
+/** The choice that `word` would be but for its case, as in `SKIP_URLS` and `skipUrls`. */
+export function inOtherCase(word: string, choices: readonly string[]): string | undefined {
+  if (choices.includes(word)) return undefined;
+  const fold = (name: string): string => name.toLowerCase().replace(/(?<=\w)[-_]/g, "");
+  const hasUpper = (name: string): boolean => name !== name.toLowerCase();
+  return choices.find((choice) => fold(choice) === fold(word) && hasUpper(choice + word));
+}
+
+/** `Did you mean "--json"? ` for a message that quotes `'--JSON'`, or else nothing. */
+export function flagInOtherCase(message: string, flags: readonly string[]): string {
+  const flag = /'(-[\w-]+)/.exec(message)?.[1] ?? "";
+  return inOtherCase(flag, flags) ? didYouMean(flag, flags) : "";
 }
 
 /** `1 file`, `2 files`. */
