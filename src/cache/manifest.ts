@@ -1,5 +1,6 @@
 import type { SourceInfo } from "./source-info.js";
 import type { Dependency } from "./dependency.js";
+import type { Standalone } from "../support/standalone.js";
 
 export const FORMAT = 1;
 
@@ -27,6 +28,9 @@ export interface Manifest {
   dependencies?: Record<string, Dependency[]>;
   /** The machines that `--on` named. The fields above are those of the first. */
   machines?: RecordedMachine[];
+  standalone?: Standalone;
+  /** Set where `sandbox = false`. */
+  sandbox?: false;
   downloads: RecordedDownload[];
   repositories: RecordedRepository[];
 }
@@ -144,10 +148,14 @@ export interface GitRefs {
 
 /** Each file that the manifest names, once. */
 export function shippedFiles(
-  manifest: Pick<Manifest, "downloads" | "repositories">,
+  manifest: Pick<Manifest, "downloads" | "repositories" | "standalone">,
 ): ShippedFile[] {
   const files = new Map<string, ShippedFile>();
-  for (const { file, sha256, size } of [...manifest.downloads, ...manifest.repositories]) {
+  for (const { file, sha256, size } of [
+    ...manifest.downloads,
+    ...manifest.repositories,
+    ...(manifest.standalone?.toolchains ?? []),
+  ]) {
     if (file !== undefined) files.set(file, { file, sha256: sha256 ?? "", size: size ?? 0 });
   }
   return [...files.values()];

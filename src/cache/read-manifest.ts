@@ -32,7 +32,12 @@ function findProblem(manifest: Manifest): string | undefined {
   const checks: Record<string, () => boolean> = {
     format: () => manifest.format === FORMAT,
     name: () => isFileName(manifest.name),
-    installer: () => isFileName(manifest.installer),
+    installer: () =>
+      [manifest.installer, manifest.standalone?.script ?? "absent"].every(isFileName),
+    "list of toolchains": () =>
+      (manifest.standalone?.toolchains ?? []).every(
+        ({ name, version, license }) => [name, version].every(isFileName) && isText(license),
+      ),
     epoch: () => isTime(manifest.epoch),
     project: () => isTextMap(manifest.project),
     source: () => isText(manifest.source.kind) && isTime(manifest.source.time ?? 0),

@@ -11,6 +11,7 @@ import type { ResolverSettings } from "../recipes/resolution.js";
 import type { Dependency } from "../cache/dependency.js";
 import type { ReleaseError } from "../support/errors.js";
 import type { BuildFile, PartOptions } from "./build-file.js";
+import type { ToolchainSource } from "./toolchain.js";
 
 /** All that source-release knows about one language's packages. */
 export interface Ecosystem extends Connected {
@@ -45,6 +46,10 @@ export interface Connected {
   ): Project | undefined | Promise<Project | undefined>;
   /** Its lock and build files in `folder`. `parts` are all the parts, of any ecosystem, that build there. */
   buildFiles?(folder: string, parts: readonly PartOptions[]): BuildFile[];
+  /** Gets the toolchain that `--standalone` ships. */
+  toolchain?: ToolchainSource;
+  /** Files and folders of the user's home that are toolchains, though no variable names them. */
+  toolchainPaths?(): string[];
   /** Makes pins and link pages work for `index`. */
   pageEditor?: PageEditor;
   distribution?: DistributionFacts;
@@ -73,6 +78,8 @@ export interface Client {
   probe(root: string, task: Task & { temporary: string }): Promise<UserSettings | undefined>;
   /** When installing, fills a lasting store from the release. The first command waits for it. */
   seed?(context: SeedContext): Promise<void>;
+  /** Runs when the last command has ended, if `configure` ran. */
+  finish?(context: Pick<ClientContext, "home" | "temporary">): void;
   /** Writes the client's files, and returns its variables. It starts no process. */
   configure(context: ClientContext): Record<string, string> | Promise<Record<string, string>>;
 }
@@ -97,6 +104,8 @@ export interface ClientContext {
   folder: string;
   /** The build's `HOME`, which lasts, and so must hold nothing about the gateway. */
   home: string;
+  /** The parts' `temporary`. */
+  temporary: string;
   release: ReleaseInfo;
   /** When installing, the release's package files, with which a client may fill its cache. */
   shipped: readonly ShippedPackage[];

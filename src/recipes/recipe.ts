@@ -114,6 +114,8 @@ export interface ReleaseInfo {
   /** Other platforms to fetch packages for, as `OS-ARCH[-musl]`. Empty except in `create`. */
   readonly platforms: readonly string[];
   readonly source: SourceInfo;
+  /** In `create`: what a plain checkout's folder would be called. */
+  readonly folderName?: string;
   /** The `section:option=value` arguments. */
   readonly arguments: readonly string[];
 }

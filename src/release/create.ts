@@ -87,7 +87,13 @@ async function runPipeline(
     root: work,
     base: source.folder ?? work,
     config: configLocation(options.config, pristine, source.folder),
-    release: { mode: "create", platforms, source: source.info, arguments: options.arguments ?? [] },
+    release: {
+      mode: "create",
+      platforms,
+      source: source.info,
+      folderName: source.lastSegment,
+      arguments: options.arguments ?? [],
+    },
     network,
     epoch,
   });

@@ -48,6 +48,7 @@ export class CommandRunner {
   readonly answered = once<string, Map<string, string>>(() => new Map());
   private readonly mark = processMark();
   private readonly closing = new AbortController();
+  private configured = false;
   private seeding: Promise<unknown> | undefined;
   /** The gateway listens from the first command on. */
   readonly environment: () => Promise<Record<string, string>>;
@@ -67,7 +68,7 @@ export class CommandRunner {
       options.secrets.hide(listening.password);
       this.makeHome();
       const { root, temporary, epoch, indexes, release, shipped } = options;
-      return buildEnvironment(listening, {
+      const env = await buildEnvironment(listening, {
         root,
         temporary,
         epoch,
@@ -76,6 +77,8 @@ export class CommandRunner {
         shipped,
         home: this.home,
       });
+      this.configured = true;
+      return env;
     });
   }
 
@@ -161,6 +164,8 @@ export class CommandRunner {
     this.closing.abort();
     this.gateway.close();
     this.mark.kill();
+    const context = { home: this.home, temporary: this.options.temporary };
+    for (const client of this.configured ? clients : []) client.finish?.(context);
     await this.seeding;
   }
 }

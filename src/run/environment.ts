@@ -68,6 +68,7 @@ export async function buildEnvironment(
       root,
       gateway,
       home,
+      temporary,
       release,
       shipped,
       authorityFile: general.authorityFile,
