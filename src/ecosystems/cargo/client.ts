@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Client, ClientContext } from "../ecosystem.js";
+import { writeCFlags } from "./c-flags.js";
 import { probeCargo } from "./user-settings.js";
 
 export const cargoClient: Client = {
@@ -17,11 +18,12 @@ export const cargoClient: Client = {
  */
 const RUSTC_WRAPPER = `#!/bin/sh
 exec "$@" \${SOURCE_RELEASE_CARGO_ROOT:+"--remap-path-prefix=$SOURCE_RELEASE_CARGO_ROOT=."} \\
-  \${CARGO_HOME:+"--remap-path-prefix=$CARGO_HOME=/cargo"}
+  \${CARGO_HOME:+"--remap-path-prefix=$CARGO_HOME=/cargo"} \\
+  \${SOURCE_RELEASE_CARGO_STORE:+"--remap-path-prefix=$SOURCE_RELEASE_CARGO_STORE=/cargo"}
 `;
 
 function configure(context: ClientContext): Record<string, string> {
-  const { gateway, authorityFile, home, root } = context;
+  const { gateway, authorityFile, home, root, folder } = context;
   // Cargo's home lasts, since a crate that is unpacked somewhere new is compiled again.
   const cargoHome = path.join(home, ".cargo");
   const wrapper = path.join(cargoHome, "rustc-wrapper");
@@ -35,6 +37,8 @@ function configure(context: ClientContext): Record<string, string> {
   }
   fs.mkdirSync(cargoHome, { recursive: true });
   fs.writeFileSync(path.join(cargoHome, "config.toml"), config);
+  linkStores(cargoHome, folder);
+  writeCFlags(cargoHome, root, folder);
   if (!fs.existsSync(wrapper)) fs.writeFileSync(wrapper, RUSTC_WRAPPER, { mode: 0o755 });
   return {
     ...variables,
@@ -52,7 +56,21 @@ function configure(context: ClientContext): Record<string, string> {
     __CARGO_TEST_ROOT: root,
     RUSTC_WRAPPER: wrapper,
     SOURCE_RELEASE_CARGO_ROOT: root,
+    SOURCE_RELEASE_CARGO_STORE: folder,
     // rustup would fetch the toolchain that rust-toolchain.toml names, and it would ship.
     RUSTUP_AUTO_INSTALL: "0",
   };
+}
+
+/**
+ * Keeps crates out of the project's tree, where its checks would meet them. Those follow no link,
+ * and Cargo still sees each crate at the same path in every run.
+ */
+function linkStores(cargoHome: string, folder: string): void {
+  for (const name of ["registry", "git"]) {
+    const link = path.join(cargoHome, name);
+    fs.mkdirSync(path.join(folder, name));
+    fs.rmSync(link, { recursive: true, force: true });
+    fs.symlinkSync(path.join(folder, name), link);
+  }
 }

@@ -3,6 +3,8 @@ interface LockedCrate {
   version: string;
   /** Absent for the project's own crates. */
   source?: string;
+  /** The names of the crates that it needs. */
+  dependencies: string[];
 }
 
 /** The entries of a Cargo.lock. Cargo writes one `key = "value"` on a line, in every version. */
@@ -11,7 +13,9 @@ export function parseCargoLock(text: string): LockedCrate[] {
     const [name, version, source] = ["name", "version", "source"].map(
       (key) => new RegExp(`^\\s*${key}\\s*=\\s*"(.*)"`, "m").exec(entry)?.[1],
     );
-    return name && version ? [{ name, version, source }] : [];
+    const list = /^\s*dependencies\s*=\s*\[([^\]]*)/m.exec(entry)?.[1] ?? "";
+    const dependencies = [...list.matchAll(/"([\w-]+)[^"]*"/g)].map(([, needed]) => needed!);
+    return name && version ? [{ name, version, source, dependencies }] : [];
   });
 }
 

@@ -1,93 +1,94 @@
-import fs from "node:fs";
 import path from "node:path";
 import { lines } from "../../config/values.js";
 import { isInside } from "../../support/paths.js";
-import { deployPrograms, manifestFolder, refuseOutside, runTests } from "../../recipes/compiled.js";
-import { argumentsIn } from "../../recipes/option-values.js";
+import { deployPrograms, runTests } from "../../recipes/compiled.js";
+import {
+  COMMAND_OPTIONS,
+  commandPrograms,
+  notePrograms,
+  prepareCommand,
+  runCommand,
+} from "../../recipes/compiled-command.js";
+import { argumentsIn, testOption } from "../../recipes/option-values.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
-import { pathFreeCFlags } from "./c-flags.js";
-import { readCargoLock } from "./lock.js";
+import { listCrates } from "./dependencies.js";
+import { checkRust, noteLeastRust } from "./least-rust.js";
 import { rustTarget } from "./targets.js";
+import { openWorkspace } from "./workspace.js";
+
+const tested = new WeakSet<Part>();
 
 export const cargoRecipe: Recipe = {
   options: {
     directory: "The folder that holds Cargo.toml.",
     profile: "The profile to build with. Default: release.",
     arguments: "More arguments for cargo build and cargo test, such as --features.",
+    ...COMMAND_OPTIONS,
+    locked: "Whether Cargo.lock must be up to date. Default: true.",
+    vendor: "Whether every crate of the lock file ships, as a vendor folder needs. Default: true.",
     test: "The shell command that tests; false for none. Default: cargo test.",
   },
 
   prepare(part) {
     part.path("directory", ".");
     argumentsIn(part, "arguments");
+    for (const option of ["locked", "vendor"]) part.flag(option, true);
+    prepareCommand(part);
     for (const command of ["cargo", "rustc"])
       part.needs({ command, env: { RUSTUP_AUTO_INSTALL: "0" } });
   },
 
+  checkMachine: checkRust,
+
   async install(part) {
-    const cargo = await openWorkspace(part);
-    await cargo(buildArguments(part));
+    const { cargo, target, runOptions } = await openWorkspace(part);
+    const creating = part.release.mode === "create";
+    if (isInside(part.root, target)) part.creates(target);
+    // Coming first, this also holds a `command` to the lock file.
+    if (creating && part.flag("vendor", true)) await cargo(["fetch"]);
+    if (part.options.command) await runCommand(part, runOptions);
+    else await cargo(buildArguments(part));
+    if (creating && !part.options.command) await notePrograms(part, await builtPrograms(part));
     const targets = await otherTargets(part);
     if (targets.length > 0) await cargo(["fetch", ...targets.map((name) => `--target=${name}`)]);
   },
 
-  test: (part) =>
-    runTests(part, async () => {
-      const cargo = await openWorkspace(part);
+  async dependencies(part) {
+    const workspace = await openWorkspace(part);
+    const args = argumentsIn(part, "arguments");
+    const crates = await listCrates(part, workspace, args, tested.has(part));
+    if (part.release.mode === "create" && !tested.has(part))
+      await noteLeastRust(part, workspace, crates);
+    return crates;
+  },
+
+  async test(part) {
+    if (testOption(part)) tested.add(part);
+    await runTests(part, async () => {
+      const { cargo } = await openWorkspace(part);
       await cargo(["test", ...argumentsIn(part, "arguments")]);
-    }),
+    });
+  },
 
   async deploy(part, target) {
-    const cargo = await openWorkspace(part);
-    const args = [...buildArguments(part), "--message-format=json-render-diagnostics"];
-    const programs = lines(await cargo(args, true))
-      .filter((line) => line.startsWith('{"reason":"compiler-artifact"'))
-      .map((line) => JSON.parse(line) as { executable?: string; target: { kind: string[] } })
-      .flatMap(({ executable, target }) => (target.kind.includes("bin") && executable) || [])
-      .filter((file) => path.basename(file) !== "xtask");
-    deployPrograms(part, target, programs);
+    const given = part.options.command || part.options.programs;
+    deployPrograms(part, target, await (given ? commandPrograms : builtPrograms)(part));
   },
 };
 
-interface Metadata {
-  workspace_root: string;
-  target_directory: string;
-  packages: Array<{ dependencies: Array<{ path?: string }> }>;
+/** Only a build says which programs it makes. Here it has nothing left to do. */
+async function builtPrograms(part: Part): Promise<string[]> {
+  const { cargo } = await openWorkspace(part);
+  const args = [...buildArguments(part), "--message-format=json-render-diagnostics"];
+  return lines(await cargo(args, true))
+    .filter((line) => line.startsWith('{"reason":"compiler-artifact"'))
+    .map((line) => JSON.parse(line) as { executable?: string; target: { kind: string[] } })
+    .flatMap(({ executable, target }) => (target.kind.includes("bin") && executable) || [])
+    .filter((file) => path.basename(file) !== "xtask")
+    .sort();
 }
 
-/** Returns what runs Cargo in the part's workspace, held to its lock file if the source has one. */
-async function openWorkspace(
-  part: Part,
-): Promise<(args: string[], capture?: boolean) => Promise<string>> {
-  const cwd = manifestFolder(part, "Cargo.toml");
-  const listing = ["metadata", "--no-deps", "--format-version=1"];
-  const metadata = JSON.parse(await part.run("cargo", listing, { cwd, capture: true })) as Metadata;
-  const dependencies = metadata.packages.flatMap((crate) => crate.dependencies);
-  refuseOutside(
-    part,
-    dependencies.flatMap((dependency) => dependency.path ?? []),
-  );
-  if (isInside(part.root, metadata.target_directory)) part.creates(metadata.target_directory);
-
-  // Cargo writes a lock file where there is none, and that one vouches for nothing. `build` works
-  // in the developer's own folder, where Cargo may update the file as usual.
-  const file = path.join(metadata.workspace_root, "Cargo.lock");
-  const present = (): string => String(part.release.mode !== "build" && fs.existsSync(file));
-  const locked =
-    (await part.remember(`locked ${path.relative(part.root, file)}`, present)) === "true";
-  const lock = locked ? readCargoLock(file, part.root) : undefined;
-  return (args, capture) => {
-    const flags = locked && !args.includes("--locked") ? ["--locked"] : [];
-    return part.run("cargo", [...flags, ...args], {
-      cwd,
-      lock,
-      capture,
-      env: pathFreeCFlags(part),
-    });
-  };
-}
-
-function buildArguments(part: Part): string[] {
+export function buildArguments(part: Part): string[] {
   const given = argumentsIn(part, "arguments");
   const chosen = given.some((word) => /^(-r|--release|--profile(=.*)?)$/.test(word));
   return ["build", ...(chosen ? [] : [`--profile=${part.options.profile || "release"}`]), ...given];

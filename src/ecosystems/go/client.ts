@@ -64,7 +64,7 @@ async function probe(
   return { indexes, credentials };
 }
 
-function configure({ indexes, home, release }: ClientContext): Record<string, string> {
+function configure({ indexes, home, folder, release }: ClientContext): Record<string, string> {
   const variables: Record<string, string> = {};
   for (const [key, value] of Object.entries(indexes).sort(([a], [b]) => compareText(a, b))) {
     const [name = "", , follows = ""] = key.split(" ");
@@ -79,6 +79,8 @@ function configure({ indexes, home, release }: ClientContext): Record<string, st
     ...(release.mode === "install" && { GOSUMDB: "off" }),
     GOTOOLCHAIN: "local",
     GOBIN: path.join(home, ".local/bin"),
+    // In the project's tree, checks such as `gofmt -l .` would meet it.
+    GOMODCACHE: path.join(folder, "mod"),
     // The module cache must be removable, and a repository above the project says nothing about it.
     GOFLAGS: "-modcacherw -buildvcs=false",
   };

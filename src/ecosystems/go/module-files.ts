@@ -21,7 +21,7 @@ export function describeModule(root: string, source: SourceInfo): Project | unde
   };
 }
 
-interface Workspace {
+export interface Workspace {
   /** go.work, if there is one. */
   file?: string;
   /** The folder of each module that is built. */
@@ -64,7 +64,7 @@ export function readGoSums({ file, modules }: Workspace, root: string): Lock | u
 }
 
 /** The words after each `verb` in a go.mod or go.work, whether on its line or in its block. */
-function directives(file: string, verb: string): string[][] {
+export function directives(file: string, verb: string): string[][] {
   if (!fs.existsSync(file)) return [];
   const found: string[][] = [];
   let block: string | undefined;

@@ -1,11 +1,21 @@
-import path from "node:path";
 import { lines } from "../../config/values.js";
-import { isInside } from "../../support/paths.js";
 import { parsePlatform } from "../../support/platform.js";
-import { deployPrograms, manifestFolder, refuseOutside, runTests } from "../../recipes/compiled.js";
-import { argumentsIn } from "../../recipes/option-values.js";
-import type { Part, Recipe, RunOptions } from "../../recipes/recipe.js";
-import { readGoSums, readWorkspace } from "./module-files.js";
+import { deployPrograms, runTests } from "../../recipes/compiled.js";
+import {
+  COMMAND_OPTIONS,
+  commandPrograms,
+  notePrograms,
+  prepareCommand,
+  runCommand,
+} from "../../recipes/compiled-command.js";
+import { argumentsIn, testOption } from "../../recipes/option-values.js";
+import type { Part, Recipe } from "../../recipes/recipe.js";
+import { listModules, listPackages } from "./dependencies.js";
+import { checkGo, noteLeastGo } from "./least-go.js";
+import { fetchForVendor } from "./vendor-folder.js";
+import { isForUsers, openWorkspace } from "./workspace.js";
+
+const tested = new WeakSet<Part>();
 
 export const goRecipe: Recipe = {
   options: {
@@ -13,6 +23,8 @@ export const goRecipe: Recipe = {
     packages: "The packages to build. Default: all of them.",
     arguments: "More arguments for go install and go test, such as -tags or -ldflags.",
     output: "The folder for the programs. Default: bin.",
+    ...COMMAND_OPTIONS,
+    vendor: "Whether every module that a vendor folder needs ships. Default: true.",
     test: "The shell command that tests; false for none. Default: go test.",
   },
 
@@ -20,14 +32,26 @@ export const goRecipe: Recipe = {
     part.path("directory", ".");
     part.options.output = part.path("output", "bin");
     for (const option of ["packages", "arguments"]) argumentsIn(part, option);
+    part.flag("vendor", true);
+    prepareCommand(part);
     part.needs({ command: "go", args: ["version"], env: { GOTOOLCHAIN: "local" } });
   },
 
+  checkMachine: checkGo,
+
   async install(part) {
-    const { go, built } = openWorkspace(part);
+    const { go, built, runOptions } = openWorkspace(part);
     const output = part.path("output");
     if (output !== part.root) part.creates(output);
-    await go(["install", "-trimpath"], built);
+    if (part.options.command) {
+      const given = await part.run("go", ["env", "GOFLAGS"], { ...runOptions, capture: true });
+      const env = { ...runOptions.env, GOFLAGS: `-trimpath ${given.trim()}` };
+      await runCommand(part, { ...runOptions, env });
+    } else await go(["install", "-trimpath"], built);
+    if (part.release.mode !== "create") return;
+
+    if (!part.options.command) await notePrograms(part, await builtPrograms(part));
+    if (part.flag("vendor", true)) await fetchForVendor(part);
     for (const platform of part.release.platforms) {
       // Listing a platform's imports fetches their modules, and needs no compiler for it.
       const listing = ["list", "-e", "-deps", "-test", "-f={{.ImportPath}}"];
@@ -38,56 +62,36 @@ export const goRecipe: Recipe = {
     }
   },
 
-  test: (part) =>
-    runTests(part, () => {
+  async dependencies(part) {
+    const { go, built, all } = openWorkspace(part);
+    const packages = await listPackages(go, built);
+    if (tested.has(part))
+      return listModules(part, packages, await listPackages(go, all, ["-test"]));
+    if (part.release.mode === "create") await noteLeastGo(part, packages);
+    return listModules(part, packages);
+  },
+
+  async test(part) {
+    if (testOption(part)) tested.add(part);
+    await runTests(part, () => {
       const { go, all } = openWorkspace(part);
       return go(["test"], all);
-    }),
+    });
+  },
 
   async deploy(part, target) {
-    const { go, built } = openWorkspace(part);
-    const format = '-f={{if eq .Name "main"}}{{.Dir}}\t{{.Target}}{{end}}';
-    const programs = lines(await go(["list", format], built, { capture: true }))
-      .map((line) => line.split("\t") as [string, string])
-      .filter(
-        ([folder]) => part.options.packages || !AUXILIARY.test(path.relative(part.root, folder)),
-      )
-      .map(([, file]) => file);
-    deployPrograms(part, target, programs);
+    const given = part.options.command || part.options.programs;
+    deployPrograms(part, target, await (given ? commandPrograms : builtPrograms)(part));
   },
 };
 
-/** Folders whose programs serve a project's developers. */
-const AUXILIARY = /(^|\/)(examples?|internal|tools|scripts|hack|tests?|node_modules)(\/|$)/;
-
-interface Commands {
-  go(command: string[], packages: string[], options?: RunOptions): Promise<string>;
-  /** Patterns for every package under the part's folder, and for those that it builds. */
-  all: string[];
-  built: string[];
-}
-
-function openWorkspace(part: Part): Commands {
-  const cwd = manifestFolder(part, "go.mod", "go.work");
-  const workspace = readWorkspace(cwd, part.root);
-  refuseOutside(part, [...workspace.modules, ...workspace.replacements]);
-  const lock = readGoSums(workspace, part.root);
-  const all = workspace.modules
-    .filter((module) => isInside(cwd, module))
-    .map((module) => `./${path.join(path.relative(cwd, module), "...")}`);
-  const chosen = argumentsIn(part, "packages");
-  const env = { GOWORK: workspace.file ?? "off", GOBIN: part.path("output") };
-  return {
-    go: (command, packages, options) =>
-      part.run("go", [...command, ...argumentsIn(part, "arguments"), ...packages], {
-        ...options,
-        cwd,
-        lock,
-        env: { ...env, ...options?.env },
-      }),
-    all,
-    built: chosen.length > 0 ? chosen : all,
-  };
+async function builtPrograms(part: Part): Promise<string[]> {
+  const { go, built } = openWorkspace(part);
+  const format = '-f={{if eq .Name "main"}}{{.Dir}}\t{{.Target}}{{end}}';
+  return lines(await go(["list", "-e", "-buildvcs=false", format], built, { capture: true }))
+    .map((line) => line.split("\t") as [string, string])
+    .filter(([folder]) => isForUsers(part, folder))
+    .map(([, file]) => file);
 }
 
 const GO_NAMES: Record<string, string> = {

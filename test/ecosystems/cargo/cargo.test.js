@@ -21,13 +21,9 @@ import { exists, folder, read, write } from "../../helpers/files.js";
 import { gitRoute, startOrigin, testCertificate } from "../../helpers/origin.js";
 import { commit, git, repository, testWith } from "../../helpers/tools.js";
 import { startProxy } from "../../recipes/proxy.js";
+import { mirrorHome } from "./support.js";
 
 const test = testWith("cargo", "cc");
-
-function mirrorHome({ index }) {
-  const replace = `[source.crates-io]\nreplace-with = "near"\n`;
-  return { ".cargo/config.toml": `${replace}[source.near]\nregistry = "${index}"\n` };
-}
 
 function program(dependencies, ...printed) {
   return {
@@ -83,7 +79,12 @@ test("a locked workspace with Git and a downloading build script installs anywhe
   const root = unpacked(second, path.join(folder({ ...hostile, "a b/.keep": "" }), "a b"));
   const prefix = folder();
   succeeded(await install(root, ["--prefix", prefix], { home: hostile }));
-  expect(distributed(root)).toEqual(["alpha-1.0.0.crate", "branched.pack", "word.txt"]);
+  expect(distributed(root)).toEqual([
+    "alpha-1.0.0.crate",
+    "branched.pack",
+    "winonly-1.0.0.crate",
+    "word.txt",
+  ]);
   const { downloads, repositories } = manifestOf(root);
   expect(downloads.find((entry) => entry.package).vouchedBy).toBe("Cargo.lock");
   expect(repositories[0].vouchedBy).toBe("Cargo.lock");
@@ -106,7 +107,7 @@ test("without a lock file, the install takes the recorded versions, with tests a
     ),
     "tests/id.rs": `#[test] fn writes() { std::fs::write("tested", checker::ID).unwrap(); }`,
   });
-  const args = ["--test", "--platform", "win32-x64", "--platform", "aix-arm"];
+  const args = ["--test", "--platform", "win32-x64", "--platform", "aix-arm", "cargo:vendor=false"];
   const { root, stderr } = await releaseAndInstall(source, args, { home: mirrorHome(crates) });
   expect(stderr).toContain("no crates ship for aix-arm");
   expect(await output(root, "target/release/hello")).toBe("alpha@1.0.0");

@@ -14,7 +14,7 @@ import {
   succeeded,
   unpacked,
 } from "../../helpers/cli.js";
-import { folder, list, read } from "../../helpers/files.js";
+import { exists, folder, list, read, write } from "../../helpers/files.js";
 import { goSum, moduleFiles, startGoProxy } from "../../helpers/go-proxy.js";
 import { gitRoute, startOrigin } from "../../helpers/origin.js";
 import { git, repository, testWith } from "../../helpers/tools.js";
@@ -51,7 +51,7 @@ test("a workspace behind a private loopback proxy installs anywhere, for other p
     "util/lib_windows.go": `package lib\n\nimport _ "${names[1]}"\n`,
     "util/lib_darwin.go": `package lib\n\nimport _ "${names[2]}"\n`,
   });
-  const args = ["--no-verify", "-n", "app", "--platform", "win32-x64"];
+  const args = ["--no-verify", "-n", "app", "--platform", "win32-x64", "go:vendor=false"];
   const options = { env: { ...shared, ...proxy.env } };
   const first = await release(source, args, options);
   proxy.publish(names[0], "v1.1.0");
@@ -132,6 +132,11 @@ test("a private module comes from its repository, unknown to the proxy", async (
   succeeded(await install(root, [], { env: shared }));
   expect(await output(root, "bin/app")).toBe(`${name}@v1.0.0`);
   expect(read(root, "release-distributions", manifestOf(root).downloads[0].file)).toBe(tag);
+  expect(manifestOf(root).dependencies.go[0].origin).toEqual({
+    kind: "git",
+    url: `https://${name}.git`,
+    commit: git(upstream, "rev-parse", "HEAD"),
+  });
 });
 
 test("a go.mod that wants a newer Go downloads no toolchain", async () => {
@@ -153,4 +158,100 @@ test("Go's settings leave no mark on a project with no Go", async () => {
   const env = { GOPROXY: "direct", GOPRIVATE: "corp.example.test", GOSUMDB: "off" };
   const root = unpacked(await release(source, ["--no-verify"], { env }));
   expect(manifestOf(root).indexes).toEqual({});
+});
+
+/** A program with a dependency of each kind and origin. */
+async function everyKind() {
+  const proxy = await startGoProxy();
+  const [alpha, leaf, tool, checker, fork, winonly, mended] =
+    "alpha leaf tool checker fork winonly mended".split(" ").map((name) => `example.test/${name}`);
+  const sums = [leaf, tool, checker, winonly].map((name) => proxy.publish(name, "v1.0.0"));
+  sums.push(
+    proxy.publish(fork, "v1.2.0", moduleFiles("example.test/original", "v1.2.0")),
+    proxy.publish(alpha, "v1.0.0", {
+      "go.mod": goMod(alpha, `${leaf} v1.0.0`),
+      "lib.go": `package lib\n\nimport leaf "${leaf}"\n\nconst ID = leaf.ID\n`,
+    }),
+  );
+  const required = [alpha, leaf, tool, checker, winonly, mended, "example.test/original"];
+  const source = folder({
+    "go.mod": `${goMod("example.test/app", ...required.map((name) => `${name} v1.0.0`))}
+      replace example.test/original => ${fork} v1.2.0\nreplace ${mended} => ./ours\n`,
+    "go.sum": sums.join(""),
+    "main.go": printing(alpha),
+    "more.go": `package main\n\nimport (\n\t_ "${mended}"\n\t_ "example.test/original"\n)\n`,
+    "more_windows.go": `package main\n\nimport _ "${winonly}"\n`,
+    "main_test.go": `package main\n\nimport _ "${checker}"\n`,
+    "tools/gen/main.go": printing(tool),
+    "ours/go.mod": goMod(mended),
+    "ours/lib.go": "package lib\n",
+  });
+  return { source, options: { env: { ...shared, ...proxy.env } } };
+}
+
+test("a part lists the modules that its program holds, and no check of the tree meets a store", async () => {
+  const { source, options } = await everyKind();
+  const check = `go:test=test "$(find . -name lib.go)" = ./ours/lib.go`;
+  const root = unpacked(await release(source, ["--test", check, "--no-verify"], options));
+  const listed = manifestOf(root).dependencies.go;
+  expect(listed).toMatchObject([
+    { name: "example.test/alpha", need: "run", neededBy: [""] },
+    { name: "example.test/checker", need: "test" },
+    { name: "example.test/fork", version: "v1.2.0", need: "run" },
+    { name: "example.test/leaf", need: "run", neededBy: ["golang:example.test/alpha@v1.0.0"] },
+    { name: "example.test/mended", origin: { kind: "source", path: "ours" } },
+    { name: "example.test/tool", need: "build" },
+  ]);
+  succeeded(await install(root, [], { env: shared }));
+  const { stdout } = succeeded(await run("go", ["version", "-m", path.join(root, "bin/app")]));
+  const held = stdout.matchAll(/^\t(?:dep|=>)\t(example\S+\tv\S+)(?!\S|\s+=>\texample)/gm);
+  expect(
+    listed.filter(({ need }) => need === "run").map(({ name, version }) => `${name}\t${version}`),
+  ).toEqual([...held].map(([, module]) => module).sort());
+});
+
+test("the modules of a vendor folder are listed, and a stale one is named", async () => {
+  const source = folder({
+    "go.mod": goMod("example.test/app", "example.test/lib v1.2.3"),
+    "vendor/modules.txt": "# example.test/lib v1.2.3\n## explicit; go 1.19\nexample.test/lib/sub\n",
+    "vendor/example.test/lib/sub/lib.go": "package lib\n",
+    "app.go": `package app\n\nimport _ "example.test/lib/sub"\n`,
+  });
+  const root = unpacked(await release(source, ["--no-verify"], { env: shared }));
+  expect(manifestOf(root).dependencies.go).toMatchObject([
+    { version: "v1.2.3", need: "run", origin: { kind: "source", path: "vendor/example.test/lib" } },
+  ]);
+  write(source, { "go.mod": goMod("example.test/app", "example.test/lib v1.3.0") });
+  expect(failed(await cli([source], { env: shared }), "LOCK_STALE")).toContain(
+    "vendor/modules.txt does not match go.mod:\n  example.test/lib@v1.3.0: is explicitly required",
+  );
+});
+
+test("a stale go.sum or go.mod is named with what it lacks", async () => {
+  const proxy = await startGoProxy();
+  proxy.publish("example.test/lib", "v1.0.0");
+  for (const [required, cause] of [
+    [["example.test/lib v1.0.0"], "go.sum lacks the checksum of:\n  example.test/lib"],
+    [[], "go.mod requires no module for:\n  example.test/lib"],
+  ]) {
+    const main = printing("example.test/lib");
+    const source = folder({ "go.mod": goMod("example.test/app", ...required), "main.go": main });
+    const result = await cli([source], { env: { ...shared, ...proxy.env } });
+    expect(failed(result, "LOCK_STALE")).toContain(cause);
+  }
+});
+
+test("an older Go stops the installer before it builds, but not for a toolchain line's wish", async () => {
+  const source = folder({
+    "go.mod": "module example.test/app\n\ngo 1.21.3\n\ntoolchain go1.999.0\n",
+    "app.go": "package app\n",
+  });
+  const root = unpacked(await release(source, ["--no-verify"], { env: shared }));
+  const old = folder({ go: "#!/bin/sh\necho go version go1.21.2 linux/amd64\n" });
+  const env = { PATH: `${old}${path.delimiter}${process.env.PATH}` };
+  expect(failed(await install(root, [], { env }), "TOOLCHAIN_MISMATCH")).toContain(
+    "The go line of go.mod needs go 1.21.3 or later; here it is 1.21.2",
+  );
+  expect(exists(root, "bin")).toBe(false);
+  succeeded(await install(root, [], { env: shared }));
 });
