@@ -4,10 +4,11 @@ import { isInside } from "../../support/paths.js";
 import type { Platform } from "../../support/platform.js";
 import type { Deployment } from "../../recipes/recipe.js";
 import { releaseFiles } from "../../recipes/release-layout.js";
-import { commandsOf, type Package } from "./package-json.js";
+import { commandsOf } from "./package-json.js";
 import { installDependencies, type Project, withScratchCopy } from "./project.js";
 import { runtimeFiles } from "./runtime-files.js";
 import { runtimeTree } from "./runtime-tree.js";
+import { runtimePackages } from "./workspaces.js";
 
 /** Places what the built project needs at run time, with a launcher for each of its commands. */
 export async function deployProject(
@@ -88,12 +89,4 @@ function interpreterOf(
   fs.rmSync(copy, { force: true });
   fs.copyFileSync(manager.runtime, copy, fs.constants.COPYFILE_FICLONE);
   return [path.join(target.directory, runtime)];
-}
-
-/** The project's package, and its workspaces but for the private ones that only the build uses. */
-function runtimePackages({ top, workspaces }: Project): Package[] {
-  const tools = new Set(
-    [top, ...workspaces].flatMap(({ json }) => Object.keys(json.devDependencies ?? {})),
-  );
-  return [...workspaces.filter(({ json }) => !(json.private && tools.has(json.name ?? ""))), top];
 }

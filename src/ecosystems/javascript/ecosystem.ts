@@ -1,6 +1,7 @@
 import type { Ecosystem } from "../ecosystem.js";
 import { connected } from "./connected.js";
 import { npmIndex } from "./index/format.js";
+import { dependenciesIn } from "./installed/dependencies.js";
 import { packages } from "./packages/recipe.js";
 import { javascriptRecipe, MANAGERS } from "./recipe.js";
 import { installRecipePackage } from "./recipe-package.js";
@@ -15,6 +16,7 @@ export const javascript: Ecosystem = {
   },
   index: npmIndex,
   clients: [npmClient],
+  dependenciesIn,
   installRecipePackage,
   resolverVariables: ({ index }) => ({
     ...(index && {

@@ -4,12 +4,14 @@ import type { Project } from "../../cache/manifest.js";
 import { decodeText, parseJson } from "../../config/decode.js";
 import { ReleaseError } from "../../support/errors.js";
 import { isInside } from "../../support/paths.js";
+import type { Platform } from "../../support/platform.js";
 
 export interface PackageJson {
   name?: string;
   version?: string;
   description?: string;
   license?: string | { type?: string };
+  licenses?: unknown;
   homepage?: string;
   author?: string | { name?: string; email?: string };
   scripts?: Record<string, string>;
@@ -27,6 +29,16 @@ export interface PackageJson {
   optionalDependencies?: Record<string, string>;
   peerDependencies?: Record<string, string>;
   peerDependenciesMeta?: Record<string, { optional?: boolean }>;
+  bundleDependencies?: string[] | boolean;
+  bundledDependencies?: string[] | boolean;
+  overrides?: object;
+  resolutions?: object;
+  allowScripts?: object;
+  trustedDependencies?: string[];
+  gypfile?: boolean;
+  os?: string | string[];
+  cpu?: string | string[];
+  libc?: string | string[];
 }
 
 interface DevEngine {
@@ -51,6 +63,15 @@ export function readJsonObject<T>(file: string): T | undefined {
   throw new ReleaseError("JSON_SYNTAX", `${name} holds no JSON object.`, "Correct the file.");
 }
 
+/** For files that are not the user's to correct: an empty object where `text` holds none. */
+export function parseLoosely<T extends object = PackageJson>(text: string): T {
+  try {
+    return Object(JSON.parse(text.replace(/^\uFEFF/, ""))) as T;
+  } catch {
+    return {} as T;
+  }
+}
+
 export function readText(file: string): string {
   return decodeText(fs.readFileSync(file), path.basename(file), null);
 }
@@ -71,6 +92,39 @@ export function commandsOf({ folder, json }: Package): Array<[string, string]> {
   return Object.entries(commands ?? {})
     .map(([name, file]): [string, string] => [path.basename(name), path.join(folder, String(file))])
     .filter(([name, file]) => /[^.]/.test(name) && isInside(folder, file));
+}
+
+export const INSTALL_EVENTS = ["preinstall", "install", "postinstall"];
+
+/** An addon with no script is built by node-gyp. */
+export function hasInstallScript({ folder, json }: Package): boolean {
+  return (
+    INSTALL_EVENTS.some((name) => json.scripts?.[name]) ||
+    (json.gypfile !== false && fs.existsSync(`${folder}/binding.gyp`))
+  );
+}
+
+/** Whether a package's `os`, `cpu` and `libc` allow `platform`. */
+export function runsOn({ os, cpu, libc }: PackageJson, platform: Platform): boolean {
+  const allows = (given: string | string[] | undefined, value: string): boolean => {
+    const list = [given ?? []].flat().map(String);
+    if (list.includes(`!${value}`)) return false;
+    return list.includes(value) || list.every((each) => each.startsWith("!") || each === "any");
+  };
+  return (
+    allows(os, platform.os) &&
+    allows(cpu, platform.arch) &&
+    (platform.os !== "linux" || allows(libc, platform.musl ? "musl" : "glibc"))
+  );
+}
+
+/** Old packages give an object, or a list of licences to choose from. */
+export function licenseOf({ license, licenses }: PackageJson): string | undefined {
+  const names = [license ?? licenses]
+    .flat()
+    .map((entry) => (entry as { type?: unknown } | null)?.type ?? entry)
+    .flatMap((name) => (typeof name === "string" && name.trim()) || []);
+  return names.length > 1 ? `(${names.join(" OR ")})` : names[0];
 }
 
 export function describePackage(directory: string): Project | undefined {

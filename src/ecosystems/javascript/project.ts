@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { parseEnvironment, shellWords } from "../../config/values.js";
+import { shellWords } from "../../config/values.js";
 import type { Lock } from "../../gateway/backend.js";
 import { DISTRIBUTIONS, removeTree, STATE } from "../../support/paths.js";
 import type { Platform } from "../../support/platform.js";
@@ -11,6 +11,7 @@ import { requireInside, toLock } from "./managers/lock.js";
 import type { Invocation, Manager, SetUp } from "./managers/manager.js";
 import { type Package, readPackageJson, requireReadable } from "./package-json.js";
 import { loginVariables } from "./settings/login-variables.js";
+import { optionVariables } from "./settings/option-variables.js";
 import { findWorkspaces } from "./workspaces.js";
 
 /** A part's package, with its workspaces and the package manager that installs them. */
@@ -53,8 +54,7 @@ export async function openProject(part: Part, setUp: SetUp): Promise<Project> {
 
 /** The user's `environment` options win over a manager's variables. */
 function yieldingToOptions(manager: Manager, part: Part): Manager {
-  const options = [part.lookup("release", "environment"), part.options.environment];
-  return { ...manager, env: { ...manager.env, ...parseEnvironment(options.join("\n")) } };
+  return { ...manager, env: { ...manager.env, ...optionVariables(part) } };
 }
 
 /** What every command of the project runs with. */
@@ -66,7 +66,7 @@ export function runOptions({ part, manager, top }: Project, cwd = top.folder): R
 /** Installs the dependencies: those of this machine or, with no scripts run, those of `platform`. */
 export async function installDependencies(project: Project, platform?: Platform): Promise<void> {
   const { part, manager, top, workspaces, locked, lock } = project;
-  const { args, creates = [] } = installCommand(project);
+  const { args, files, creates = [] } = installCommand(project);
   const picking = platform && (await manager.pick(platform));
   const extra = shellWords(part.options["install-arguments"] ?? "");
   if (project.root === part.root) {
@@ -80,12 +80,16 @@ export async function installDependencies(project: Project, platform?: Platform)
     for (const { folder } of [top, ...workspaces])
       await removeTree(path.join(folder, "node_modules"));
   }
-  await withFiles(top.folder, picking?.files ?? {}, () =>
-    part.run(manager.command, [...args, ...(picking?.args ?? []), ...extra], {
-      ...runOptions(project),
-      lock,
-    }),
-  );
+  const options = runOptions(project);
+  const install = (env: Record<string, string> = {}): Promise<void> =>
+    withFiles(top.folder, { ...files, ...picking?.files }, () =>
+      part.run(manager.command, [...args, ...(picking?.args ?? []), ...extra], {
+        ...options,
+        env: { ...options.env, ...env },
+        lock,
+      }),
+    );
+  await (manager.watch && project.root === part.root ? manager.watch(install) : install());
 }
 
 function installCommand({ part, manager, locked }: Project): Invocation {

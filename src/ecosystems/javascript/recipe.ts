@@ -5,6 +5,7 @@ import { commandOption } from "../../recipes/option-values.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { findClues, findLockFile } from "./choose.js";
 import { deployProject } from "./deploy.js";
+import { dependenciesIn } from "./installed/dependencies.js";
 import { setUpBun } from "./managers/bun.js";
 import type { SetUp } from "./managers/manager.js";
 import { setUpNpm } from "./managers/npm.js";
@@ -43,6 +44,8 @@ export function javascriptRecipe(tool?: string): Recipe {
       await installDependencies(project, pickedPlatform(part));
       await runScript(project, "build");
     },
+    dependencies: (part) =>
+      dependenciesIn(part.path("directory", "."), part, tool ?? chooseTool(part)),
     test: async (part) => runScript(await open(part), "test"),
     deploy: async (part, target) => deployProject(await open(part), target, pickedPlatform(part)),
   };

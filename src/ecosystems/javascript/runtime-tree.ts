@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { isInside } from "../../support/paths.js";
-import { commandsOf, type Package, readPackageJson } from "./package-json.js";
+import { neededToRun } from "./installed/graph.js";
+import { packagesIn, readNodeModules, searchPath } from "./installed/node-modules.js";
+import { commandsOf, type Package } from "./package-json.js";
 
 export interface RuntimeTree {
   /** The real folder of each package. */
@@ -12,52 +13,24 @@ export interface RuntimeTree {
 
 /** Follows the run-time dependencies of `packages` as Node would, in any node_modules layout. */
 export function runtimeTree(packages: readonly Package[], root: string): RuntimeTree {
-  const folders = new Set(packages.map(({ folder }) => folder));
+  const needed = [...neededToRun(readNodeModules(packages, root).filter(({ own }) => own))];
+  const folders = new Set(needed.map(({ folder }) => folder));
   const links = new Map<string, string>();
   const searched = new Set<string>();
-  for (const folder of folders) {
+  for (const { folder, edges } of needed) {
     const places = searchPath(folder, root);
     for (const place of places) searched.add(place);
-    for (const name of runtimeNames(folder)) {
-      const place = places.find((place) => fs.existsSync(path.join(place, name)));
-      const real = place && fs.realpathSync(path.join(place, name));
-      if (!real || !isInside(root, real)) continue;
-      folders.add(real);
-      for (const [command, file] of commandsOf({
-        folder: real,
-        json: readPackageJson(real) ?? {},
-      })) {
-        // pnpm's own entries are scripts that hold the project's path.
+    for (const { name, to } of edges.filter(({ weak }) => !weak)) {
+      const place = places.find((place) => fs.existsSync(path.join(place, name)))!;
+      // pnpm's own entries are scripts that hold the project's path.
+      for (const [command, file] of commandsOf(to))
         if (fs.existsSync(file)) links.set(path.join(place, ".bin", command), file);
-      }
     }
   }
   // This also keeps what a package finds without declaring it, and its optional peers.
-  for (const link of [...searched].flatMap(linksIn)) {
-    const real = fs.existsSync(link) && fs.realpathSync(link);
-    if (real && folders.has(real)) links.set(link, real);
-  }
+  for (const place of searched)
+    for (const [name, real] of packagesIn(place))
+      if (folders.has(real) && real !== path.join(place, name))
+        links.set(path.join(place, name), real);
   return { folders, links };
-}
-
-function runtimeNames(folder: string): string[] {
-  const json = readPackageJson(folder) ?? {};
-  const peers = Object.keys(json.peerDependencies ?? {}).filter(
-    (name) => !json.peerDependenciesMeta?.[name]?.optional,
-  );
-  return [...Object.keys({ ...json.dependencies, ...json.optionalDependencies }), ...peers];
-}
-
-function searchPath(folder: string, root: string): string[] {
-  const own = path.basename(folder) === "node_modules" ? [] : [path.join(folder, "node_modules")];
-  return folder === root ? own : [...own, ...searchPath(path.dirname(folder), root)];
-}
-
-function linksIn(place: string): string[] {
-  if (!fs.existsSync(place)) return [];
-  return fs.readdirSync(place, { withFileTypes: true }).flatMap((entry) => {
-    const file = path.join(place, entry.name);
-    if (entry.isSymbolicLink()) return [file];
-    return entry.isDirectory() && entry.name.startsWith("@") ? linksIn(file) : [];
-  });
 }

@@ -63,3 +63,17 @@ function inDependencyOrder(all: Package[]): Package[] {
   };
   return all.flatMap(visit);
 }
+
+/** The project's package, and its workspaces but for the private ones that only the build uses. */
+export function runtimePackages({
+  top,
+  workspaces,
+}: {
+  top: Package;
+  workspaces: Package[];
+}): Package[] {
+  const tools = new Set(
+    [top, ...workspaces].flatMap(({ json }) => Object.keys(json.devDependencies ?? {})),
+  );
+  return [...workspaces.filter(({ json }) => !(json.private && tools.has(json.name ?? ""))), top];
+}

@@ -18,6 +18,8 @@ export interface Manager {
   link?(locked: boolean, folders: readonly string[]): Invocation;
   /** What to add to an install so that it picks the packages of `platform` and runs no script. */
   pick(platform: Platform): Invocation | Promise<Invocation>;
+  /** Runs around the install for this machine, and gives it more variables. */
+  watch?(install: (env: Record<string, string>) => Promise<unknown>): Promise<void>;
   /** The variables that make an install write node_modules, where it would not. */
   readonly nodeModules?: Readonly<Record<string, string>>;
   /** The file of the manager itself, if it also runs the project's programs. */

@@ -1,9 +1,10 @@
 import { readJsonObject } from "../package-json.js";
 import { npmEntries, type NpmLock } from "./lock-formats.js";
 import { platformArguments, type SetUp } from "./manager.js";
+import { withSameScripts } from "./npm-scripts.js";
 
 /** npm comes with Node, so it is the machine's own. */
-export const setUpNpm: SetUp = () => ({
+export const setUpNpm: SetUp = (part, directory) => ({
   command: "npm",
   path: [],
   env: {},
@@ -24,5 +25,6 @@ export const setUpNpm: SetUp = () => ({
       ...folders,
     ],
   }),
+  watch: (install) => withSameScripts(part, directory, install),
   pick: (platform) => ({ args: platformArguments(platform) }),
 });

@@ -111,7 +111,8 @@ export async function buildFolder(
     const tools = [from, part.location].map((place) => path.join(place, "node_modules/.bin"));
     await part.run("npm", ["rebuild", "--no-bin-links", "--install-links=false", name], {
       cwd: part.location,
-      env: run.env,
+      // The folder is the project's own, so its scripts need no approval.
+      env: { ...run.env, npm_config_dangerously_allow_all_scripts: "true" },
       path: [...(run.path ?? []), ...tools],
     });
   }

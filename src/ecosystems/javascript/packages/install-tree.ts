@@ -6,6 +6,7 @@ import { withScratch } from "../../../recipes/folders.js";
 import { otherPlatforms } from "../../../recipes/other-platforms.js";
 import type { Part, RunOptions } from "../../../recipes/recipe.js";
 import { wantsNewest } from "../../../recipes/resolution.js";
+import { withSameScripts } from "../managers/npm-scripts.js";
 import { buildFolder, type Linked, linkFolders } from "./develop.js";
 import { manifestsFor, refuseForeignLocation, writeManifests } from "./manifests.js";
 import type { Requirements } from "./requirements.js";
@@ -31,7 +32,10 @@ export async function installTree(part: Part, wanted: Wanted): Promise<void> {
   if (!isKept) {
     for (const name of ["node_modules", "develop"]) await removeTree(path.join(location, name));
     writeManifests(manifests);
-    if (requirements.size + linked.size > 0) await npmInstall(part, location, [], run);
+    if (requirements.size + linked.size > 0)
+      await withSameScripts(part, location, (env) =>
+        npmInstall(part, location, [], { ...run, env: { ...run.env, ...env } }),
+      );
     fs.mkdirSync(path.dirname(stampFile), { recursive: true });
     fs.writeFileSync(stampFile, stamp);
   }

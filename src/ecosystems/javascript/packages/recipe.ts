@@ -1,5 +1,6 @@
 import path from "node:path";
 import type { Recipe } from "../../../recipes/recipe.js";
+import { packagesDependencies } from "./dependencies.js";
 import { deployPackages } from "./deploy.js";
 import { findLinked } from "./develop.js";
 import { installTree } from "./install-tree.js";
@@ -56,5 +57,6 @@ export const packages: Recipe = {
     writeWorkingSet(part.location, { packages: found, commands });
   },
 
+  dependencies: packagesDependencies,
   deploy: deployPackages,
 };
