@@ -18,6 +18,9 @@ export interface BuildoutPlan {
   overrides: string[];
   /** Its `bin-directory`, relative to the project. */
   bin: string;
+  /** Its `eggs-directory` and `develop-eggs-directory`, likewise. */
+  eggs: string;
+  developEggs: string;
 }
 
 interface Report {
@@ -103,6 +106,8 @@ export async function planBuildout(
         .sort(),
     ),
     overrides: caches.map((option) => `buildout:${option}=`),
+    eggs: path.relative(part.root, absolute(options["eggs-directory"]!)),
+    developEggs: path.relative(part.root, absolute(options["develop-eggs-directory"]!)),
     bin: isOwn(options["bin-directory"]!)
       ? path.relative(part.root, options["bin-directory"]!)
       : "bin",

@@ -11,6 +11,7 @@ import { installerOf } from "../../recipes/release-layout.js";
 import { type BuildoutPlan, planBuildout } from "./buildout-plan.js";
 import { withGitVersion, writeGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
+import { eggDependencies } from "./inventory/eggs.js";
 import { checkVersionOption, installTool, toolsOf } from "./tool.js";
 
 /** zc.buildout is at the version that the configuration pins, so it need not look for another. */
@@ -66,6 +67,7 @@ export const buildout: Recipe = {
     );
     writeCommand(part, plan);
   },
+  dependencies: async (part) => eggDependencies(part, await planOf(part)),
   async bootstrap(part) {
     writeCommand(part, await installBuildout(part));
   },

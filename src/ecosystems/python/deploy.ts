@@ -4,7 +4,7 @@ import { isInside, readIfPresent, realPath } from "../../support/paths.js";
 import type { Deployment, Part } from "../../recipes/recipe.js";
 import { isOtherBuild, releaseFiles } from "../../recipes/release-layout.js";
 import { copyPackage } from "./copy-package.js";
-import { runTimePackages } from "./run-time.js";
+import { runTimePackages } from "./inventory/virtualenv.js";
 import { originOf, Virtualenv } from "./virtualenv.js";
 
 const TOOL_FOLDER = /^(__pycache__|node_modules|\.git|\.tox|\.\w+_cache|.*\.egg-info)$/;
@@ -20,7 +20,7 @@ export async function deployVirtualenv(part: Part, target: Deployment): Promise<
   const venv = Virtualenv.of(part);
   const moved = (file: string, root: string): string =>
     path.join(root, path.relative(part.root, file));
-  const packages = runTimePackages(venv);
+  const packages = await runTimePackages(part, venv);
   const own = packages
     .flatMap((installed) => originOf(installed) ?? [])
     .filter(({ folder }) => folder);

@@ -3,6 +3,8 @@ import { connected } from "./connected.js";
 import { buildout } from "./buildout.js";
 import { buildoutClient } from "./buildout-client.js";
 import { pypiIndex } from "./index/format.js";
+import { explainPython } from "./explain.js";
+import { dependenciesIn } from "./inventory/virtualenv.js";
 import { pip } from "./pip.js";
 import { pipClient } from "./pip-client.js";
 import { uv } from "./uv.js";
@@ -13,6 +15,8 @@ export const python: Ecosystem = {
   recipes: { pip, uv, buildout },
   index: pypiIndex,
   clients: [pipClient, uvClient, buildoutClient],
+  dependenciesIn,
+  explain: explainPython,
   resolverVariables: ({ index, preferFinal }) => ({
     ...(!preferFinal && { PIP_PRE: "1", UV_PRERELEASE: "allow" }),
     ...(index && { PIP_INDEX_URL: index.href, UV_DEFAULT_INDEX: index.href }),

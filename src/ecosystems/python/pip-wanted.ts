@@ -15,6 +15,7 @@ import {
   textsAt,
 } from "./project-files.js";
 import { localRequirement, requireInside } from "./requirements.js";
+import { parseRequirements, type Requirement } from "./standards/requirement.js";
 import { TEST_NAMES } from "./test-command.js";
 import { metadataOf, originOf, Virtualenv } from "./virtualenv.js";
 
@@ -53,6 +54,15 @@ export function ownRequirements(part: Part, extras = words(part.options.extras ?
   const project = extras.length > 0 ? `.[${extras.join(",")}]` : ".";
   const editable = part.flag("editable", developFolders(part).includes(directory));
   return [editable ? `--editable=${project}` : project];
+}
+
+/** What `packages` ask for by name. The project itself stands for what it declares. */
+export function askedIn(part: Part, packages: readonly string[]): Requirement[] {
+  const pyproject = readPyproject(part.path("directory", "."));
+  const name = textAt(pyproject, "project", "name") ?? textAt(pyproject, "tool", "poetry", "name");
+  return parseRequirements(
+    packages.map((text) => text.replace(/^(--editable=)?\.(?=\[|$)/, () => name ?? ".")),
+  );
 }
 
 /** An application may list its dependencies in `[project]`, and have nothing to build. */

@@ -6,7 +6,10 @@ import type { Part, Recipe } from "../../recipes/recipe.js";
 import { developFolders, wantsNewest } from "../../recipes/resolution.js";
 import { deployVirtualenv } from "./deploy.js";
 import { withGitVersion } from "./git-version.js";
+import { noting, type Step } from "./inventory/ledger.js";
+import { projectDependencies } from "./inventory/virtualenv.js";
 import {
+  askedIn,
   dependencyGroup,
   filesOf,
   ownRequirements,
@@ -24,7 +27,6 @@ import {
 } from "./project-part.js";
 import { localRequirement, readRequirements, requireInside } from "./requirements.js";
 import { pipInstall, type PipRequest } from "./run-pip.js";
-import { forDevelopment } from "./run-time.js";
 import { testCommand } from "./test-command.js";
 import { checkVersionOption, lockFor, requirementFor } from "./tool.js";
 import { checkUnreadFiles } from "./unread-files.js";
@@ -66,21 +68,29 @@ export const pip: Recipe = {
     if (version) {
       const wanted = [...readRequirements(part, files).sources, requirementFor("pip", version)];
       const lock = lockFor("pip", version, `${part.name}:pip-version`);
-      await pipInstall(part, venv, { wanted, lock, extra: ["--force-reinstall"] });
+      await noting(part, venv, { need: "build", asked: [] }, () =>
+        pipInstall(part, venv, { wanted, lock, extra: ["--force-reinstall"] }),
+      );
     }
     // A release has nothing newer to offer.
     const upgrade = part.release.mode === "build" && wantsNewest(part);
-    await install(part, { files, packages, linked, upgrade });
+    await install(part, "run", { files, packages, linked, upgrade });
     const groups = words(part.options.groups ?? "").flatMap((name) => dependencyGroup(part, name));
-    await installTools(part, { files: filesOf(part, "build-requirements"), packages: groups });
+    await installTools(part, "build", {
+      files: filesOf(part, "build-requirements"),
+      packages: groups,
+    });
     await runBuild(part);
   },
   async test(part) {
     if (!testOption(part)) return;
-    await installTools(part, testRequirements(part));
-    const command = await testCommand(part, (name) => installTools(part, { packages: [name] }));
+    await installTools(part, "test", testRequirements(part));
+    const command = await testCommand(part, (name) =>
+      installTools(part, "test", { packages: [name] }),
+    );
     if (command) await runInVirtualenv(part, command);
   },
+  dependencies: (part) => projectDependencies(part),
   deploy: deployVirtualenv,
 };
 
@@ -92,15 +102,13 @@ interface Request extends Wanted {
   upgrade?: boolean;
 }
 
-async function installTools(part: Part, wanted: Wanted): Promise<void> {
+async function installTools(part: Part, need: Step["need"], wanted: Wanted): Promise<void> {
   if (!wanted.files?.length && !wanted.packages?.length) return;
-  await forDevelopment(Virtualenv.of(part), () =>
-    install(part, { ...wanted, pins: pinInstalled(part) }),
-  );
+  await install(part, need, { ...wanted, pins: pinInstalled(part) });
 }
 
 /** Files go first and alone, since pip takes no unhashed requirement beside a hashed one. */
-async function install(part: Part, request: Request): Promise<void> {
+async function install(part: Part, need: Step["need"], request: Request): Promise<void> {
   const { files = [], packages = [], linked = [], pins, upgrade } = request;
   const cwd = part.path("directory", ".");
   const requirements = readRequirements(part, files);
@@ -121,6 +129,7 @@ async function install(part: Part, request: Request): Promise<void> {
     });
   if (packages.length > 0 || (files.length === 0 && linked.length > 0))
     rounds.push({ wanted: [...sources, ...(pins ? [`--constraint=${pins}`] : []), ...packages] });
+  const asked = [...requirements.asked, ...askedIn(part, packages)];
   for (const [index, { wanted, lock }] of rounds.entries()) {
     // A later round must not undo the pins of the first.
     const extra = [
@@ -128,16 +137,19 @@ async function install(part: Part, request: Request): Promise<void> {
       ...argumentsIn(part, "install-arguments"),
     ];
     const editable = index === 0 ? linked.map((folder) => `--editable=${folder}`) : [];
-    await withGitVersion(part, cwd, (version) => {
-      const env = { ...compilerEnvironment(part), ...version };
-      return pipInstall(part, Virtualenv.of(part), {
-        wanted: [...common, ...editable, ...wanted],
-        lock,
-        extra,
-        cwd,
-        env,
-      });
-    });
+    const why = { need, asked, files: requirements.linked };
+    await noting(part, Virtualenv.of(part), why, () =>
+      withGitVersion(part, cwd, (version) => {
+        const env = { ...compilerEnvironment(part), ...version };
+        return pipInstall(part, Virtualenv.of(part), {
+          wanted: [...common, ...editable, ...wanted],
+          lock,
+          extra,
+          cwd,
+          env,
+        });
+      }),
+    );
   }
 }
 

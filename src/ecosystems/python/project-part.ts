@@ -8,6 +8,7 @@ import { givenVariables } from "../../recipes/option-values.js";
 import type { Part } from "../../recipes/recipe.js";
 import { withGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
+import { noting } from "./inventory/ledger.js";
 import { at, hasFile, projectFile, readPyproject } from "./project-files.js";
 import { Virtualenv } from "./virtualenv.js";
 
@@ -39,7 +40,9 @@ export async function prepareProject(part: Part): Promise<void> {
 /** Runs the `build` option's command. */
 export async function runBuild(part: Part): Promise<void> {
   const { build } = part.options;
-  if (build && parseBoolean(build) !== false) await runInVirtualenv(part, build);
+  if (!build || parseBoolean(build) === false) return;
+  const why = { need: "run" as const, asked: [] };
+  await noting(part, Virtualenv.of(part), why, () => runInVirtualenv(part, build));
 }
 
 export async function runInVirtualenv(part: Part, script: string): Promise<void> {

@@ -4,11 +4,12 @@ import { shellWords } from "../../config/values.js";
 import { ReleaseError } from "../../support/errors.js";
 import type { Lock } from "../../gateway/backend.js";
 import { normalizeName } from "./index/names.js";
-import { isFile, isInside } from "../../support/paths.js";
+import { isFile, isFolder, isInside } from "../../support/paths.js";
 import { decodeLoosely, shellQuote } from "../../support/text.js";
 import type { Part } from "../../recipes/recipe.js";
 import { isRemote } from "./index-list.js";
 import { readText } from "./project-files.js";
+import { parseRequirements, type Requirement } from "./standards/requirement.js";
 
 /** An option whose value may be a path: the option, and the value without its quotes. */
 const PATH_OPTION =
@@ -30,6 +31,10 @@ interface Requirements {
   files: string[];
   /** The options by which they say where packages are, as arguments. */
   sources: string[];
+  /** What they ask for by name. Constraints ask for nothing. */
+  asked: Requirement[];
+  /** The distributions in the project's folders of links, relative to the project. */
+  linked: string[];
   /** What their pins and commits fix. */
   lock?: Lock;
 }
@@ -37,8 +42,9 @@ interface Requirements {
 /** Checks requirements files, and those that they include. */
 export function readRequirements(part: Part, given: readonly string[]): Requirements {
   const read = new Map<string, Line[]>();
+  const asked: string[] = [];
   let clean = true;
-  const visit = (file: string, chain: string[]): void => {
+  const visit = (file: string, chain: string[], constrains = false): void => {
     const name = path.relative(part.root, file);
     if (chain.includes(file))
       throw invalid(`${name} includes itself.`, "Remove the -r or -c line that closes the circle.");
@@ -54,9 +60,11 @@ export function readRequirements(part: Part, given: readonly string[]): Requirem
       parseLine(line, file, part.path("directory", ".")),
     );
     read.set(file, lines);
+    if (!constrains) asked.push(...lines.map(({ text }) => text));
     for (const { option = "", target } of lines) {
       if (target) requireInside(part, target, name);
-      if (target && INCLUDE.test(option)) visit(target, [...chain, file]);
+      if (target && INCLUDE.test(option))
+        visit(target, [...chain, file], constrains || /^--?c/.test(option));
     }
   };
   for (const file of given) visit(file, []);
@@ -69,6 +77,18 @@ export function readRequirements(part: Part, given: readonly string[]): Requirem
   return {
     files: clean ? [...given] : writeCopies(part, read, given),
     sources,
+    asked: parseRequirements(asked),
+    linked: all
+      .flatMap(({ option = "", target }) =>
+        /^--?f/.test(option) && target && isFolder(target) ? target : [],
+      )
+      .flatMap((folder) =>
+        fs
+          .readdirSync(folder)
+          .sort()
+          .map((name) => path.join(folder, name)),
+      )
+      .map((file) => path.relative(part.root, file)),
     lock: given[0] ? lockOf(path.relative(part.root, given[0]), all) : undefined,
   };
 }

@@ -4,6 +4,8 @@ import type { Lock } from "../../gateway/backend.js";
 import { normalizeName } from "./index/names.js";
 import { readIfPresent } from "../../support/paths.js";
 import type { Part } from "../../recipes/recipe.js";
+import { noting } from "./inventory/ledger.js";
+import { parseRequirements } from "./standards/requirement.js";
 import { pipInstall } from "./run-pip.js";
 import { Virtualenv } from "./virtualenv.js";
 
@@ -24,7 +26,9 @@ export async function installTool(
   if (readIfPresent(stamp) === requirements.join("\n")) return tools;
   await tools.addPip(part);
   // Otherwise the interpreter's own pip could stand in for a download.
-  await pipInstall(part, tools, { wanted: requirements, lock, extra: ["--force-reinstall"] });
+  await noting(part, tools, { need: "build", asked: parseRequirements(requirements) }, () =>
+    pipInstall(part, tools, { wanted: requirements, lock, extra: ["--force-reinstall"] }),
+  );
   fs.writeFileSync(stamp, requirements.join("\n"));
   return tools;
 }

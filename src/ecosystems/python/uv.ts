@@ -1,28 +1,24 @@
 import path from "node:path";
 import { readToml } from "../../config/toml.js";
 import { words } from "../../config/values.js";
-import { errorCode, ReleaseError } from "../../support/errors.js";
+import { errorCode } from "../../support/errors.js";
 import { findCommand } from "../../support/paths.js";
 import { runProcess } from "../../support/processes.js";
-import { listed } from "../../support/text.js";
 import { link } from "../../recipes/folders.js";
 import { argumentsIn, testOption } from "../../recipes/option-values.js";
 import { otherPlatforms } from "../../recipes/other-platforms.js";
-import type { Part, Recipe, RunOptions } from "../../recipes/recipe.js";
+import type { Part, Recipe } from "../../recipes/recipe.js";
 import { deployVirtualenv } from "./deploy.js";
-import { withGitVersion } from "./git-version.js";
-import { at, hasFile, readPyproject, textAt } from "./project-files.js";
-import {
-  compilerEnvironment,
-  prepareProject,
-  PROJECT_OPTIONS,
-  runBuild,
-  runInVirtualenv,
-} from "./project-part.js";
-import { forDevelopment } from "./run-time.js";
-import { TEST_NAMES, testCommand } from "./test-command.js";
-import { checkVersionOption, installTool, lockFor, requirementFor, toolsOf } from "./tool.js";
-import { WITHOUT_USER_INDEXES } from "./uv-client.js";
+import { noting, type Step } from "./inventory/ledger.js";
+import { projectDependencies } from "./inventory/virtualenv.js";
+import { hasFile, readPyproject, textAt } from "./project-files.js";
+import { prepareProject, PROJECT_OPTIONS, runBuild, runInVirtualenv } from "./project-part.js";
+import { testCommand } from "./test-command.js";
+import { checkVersionOption, installTool, lockFor, requirementFor } from "./tool.js";
+import { runUv } from "./run-uv.js";
+import { parseRequirements } from "./standards/requirement.js";
+import { askedOfUv, runTimeGroups, type Selection, testSelection } from "./uv-selection.js";
+import { requireCurrentLock } from "./uv-stale.js";
 import { fetchLockedForPlatforms } from "./uv-platforms.js";
 import { ownLock, provideLock, RESOLVES_AFRESH, workspaceLock } from "./uv-resolution.js";
 import { Virtualenv } from "./virtualenv.js";
@@ -44,22 +40,28 @@ export const uv: Recipe = {
     await installUv(part);
     const venv = Virtualenv.of(part);
     await venv.create(part);
-    await sync(part, ["--no-default-groups"], { rebuild: true });
+    await sync(part, "run", { groups: runTimeGroups(part) }).catch(async (error: unknown) => {
+      if (lock && errorCode(error) === "COMMAND_FAILED")
+        await requireCurrentLock(part, { installed: false });
+      throw error;
+    });
     if (lock) await requireCurrentLock(part);
-    const groups = words(part.options.groups ?? "").map((name) => `--group=${name}`);
-    if (groups.length > 0)
-      await forDevelopment(venv, () => sync(part, ["--no-default-groups", ...groups]));
+    const groups = words(part.options.groups ?? "");
+    if (groups.length > 0) await sync(part, "build", { groups });
     await runBuild(part);
   },
   async test(part) {
     if (!testOption(part)) return;
     const venv = Virtualenv.of(part);
-    await forDevelopment(venv, () => sync(part, testSelection(part)));
+    await sync(part, "test", testSelection(part));
     const command = await testCommand(part, (name) =>
-      forDevelopment(venv, async () => void (await runUv(part, ["pip", "install", name]))),
+      noting(part, venv, { need: "test", asked: parseRequirements([name]) }, () =>
+        runUv(part, ["pip", "install", name]),
+      ),
     );
     if (command) await runInVirtualenv(part, command);
   },
+  dependencies: (part) => projectDependencies(part, workspaceLock(part)?.members),
   deploy: deployVirtualenv,
 };
 
@@ -91,18 +93,16 @@ async function usersVersion({ temporary, signal }: Part): Promise<string> {
 }
 
 /** Adds what `selection` names. It removes nothing, since the virtualenv may be shared. */
-async function sync(
-  part: Part,
-  selection: readonly string[],
-  { rebuild = false } = {},
-): Promise<void> {
+async function sync(part: Part, need: Step["need"], selection: Selection): Promise<void> {
+  const extras = [...words(part.options.extras ?? ""), ...(selection.extras ?? [])];
   const given = argumentsIn(part, "install-arguments");
   const choice = (word: string): boolean =>
     /^--(package|all-(extras|groups)|(no-)?(extra|group))(=|$)/.test(word);
   const chosen = [
     ...(given.some((word) => /^--package\b/.test(word)) ? [] : ["--all-packages"]),
-    ...words(part.options.extras ?? "").map((name) => `--extra=${name}`),
-    ...selection,
+    ...extras.map((name) => `--extra=${name}`),
+    ...(selection.defaults ? [] : ["--no-default-groups"]),
+    ...selection.groups.map((name) => `--group=${name}`),
   ];
   const allowed = words(part.options["allow-wheels"] ?? "").map(
     (name) => `--no-build-package=${name}`,
@@ -115,11 +115,14 @@ async function sync(
     ...(part.flag("editable", false) ? [] : ["--no-editable"]),
     ...formats,
     // uv rebuilds a project only when pyproject.toml has changed.
-    ...(rebuild && lock ? lock.local : []).map((name) => `--reinstall-package=${name}`),
+    ...(need === "run" && lock ? lock.local : []).map((name) => `--reinstall-package=${name}`),
   ];
   const rest = given.filter((word) => lock === own || !RESOLVES_AFRESH.test(word));
   // Only a lock file of the project's own vouches for a download.
-  await runUv(part, ["sync", "--inexact", ...how, ...chosen, ...rest], { lock: own });
+  const why = { need, asked: askedOfUv(part, { ...selection, extras }), files: lock?.linked };
+  await noting(part, Virtualenv.of(part), why, () =>
+    runUv(part, ["sync", "--inexact", ...how, ...chosen, ...rest], { lock: own }),
+  );
   if (otherPlatforms(part).length === 0) return;
   const alsoChosen = given.filter(
     (word, index) => choice(word) || (!word.startsWith("-") && choice(given[index - 1] ?? "")),
@@ -129,55 +132,4 @@ async function sync(
     capture: true,
   });
   await fetchLockedForPlatforms(part, lock ?? workspaceLock(part)!, exported);
-}
-
-function runUv(part: Part, args: readonly string[], options: RunOptions = {}): Promise<string> {
-  const cwd = part.path("directory", ".");
-  const venv = Virtualenv.of(part);
-  return withGitVersion(part, cwd, (version) => {
-    const place = { UV_PROJECT_ENVIRONMENT: venv.folder, UV_PYTHON: venv.python };
-    const env = { ...compilerEnvironment(part), ...version, ...place, ...options.env };
-    return part.run("uv", args, { ...options, cwd, env, path: [toolsOf(part).bin] });
-  });
-}
-
-/** `--frozen` takes the lock file on trust. uv also calls it stale if only the user's index differs. */
-async function requireCurrentLock(part: Part): Promise<void> {
-  if (part.release.mode === "install" || !part.flag("locked", true)) return;
-  let output: string | undefined;
-  for (const env of [{}, WITHOUT_USER_INDEXES]) {
-    try {
-      await runUv(part, ["lock", "--locked", "--offline"], { env, capture: true });
-      return;
-    } catch (error) {
-      if (errorCode(error) !== "COMMAND_FAILED") throw error;
-      output = (error as ReleaseError).output;
-    }
-    // To tell, uv would have to fetch or build something that the release has no other use for.
-    if (/Failed to (generate package metadata|download|build)/.test(output ?? ""))
-      return warnOfUnmetRequirements(part);
-  }
-  const stale = new ReleaseError(
-    "LOCK_STALE",
-    "uv.lock does not match pyproject.toml, or was made with other settings.",
-    `Run \`uv lock\` and commit the file. To install it as it is, pass ${part.name}:locked=false.`,
-  );
-  throw Object.assign(stale, { output });
-}
-
-async function warnOfUnmetRequirements(part: Part): Promise<void> {
-  await runUv(part, ["pip", "check"]).catch((error: unknown) => {
-    if (errorCode(error) !== "COMMAND_FAILED") throw error;
-    const unmet = (error as ReleaseError).output?.match(/^The package .*/gm) ?? [];
-    part.warn(`uv.lock may be out of date; \`uv lock\` renews it.${listed(unmet)}`);
-  });
-}
-
-/** The tests' own group or else, as `uv run` would, the default groups. */
-function testSelection(part: Part): string[] {
-  const pyproject = readPyproject(part.path("directory", "."));
-  const group = TEST_NAMES.find((name) => at(pyproject, "dependency-groups", name));
-  if (group && group !== "dev") return ["--no-default-groups", `--group=${group}`];
-  const extra = TEST_NAMES.find((name) => at(pyproject, "project", "optional-dependencies", name));
-  return extra ? [`--extra=${extra}`] : [];
 }

@@ -3,7 +3,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Metadata, parseMetadata } from "./index/metadata.js";
 import { normalizeName } from "./index/names.js";
-import { isFile, readIfPresent, removeTree } from "../../support/paths.js";
+import { isFile, isFolder, readIfPresent, removeTree } from "../../support/paths.js";
 import { hasEntries } from "../../recipes/folders.js";
 import type { Part, RunOptions } from "../../recipes/recipe.js";
 import { interpreterOf } from "./interpreter.js";
@@ -12,11 +12,16 @@ import { hasFile } from "./project-files.js";
 /** Says where, and with which interpreter, this tool made a virtualenv. */
 const STAMP = "source-release.txt";
 
+/** The `INSTALLER` of the pip that it was given. */
+const SEEDER = "source-release\n";
+
 export interface Installed {
   name: string;
   version: string;
   /** Its `.dist-info` folder. */
   info: string;
+  /** It is the interpreter's own pip, which differs from machine to machine. */
+  seeded: boolean;
 }
 
 export class Virtualenv {
@@ -36,7 +41,8 @@ export class Virtualenv {
 
   get sitePackages(): string {
     const lib = path.join(this.folder, "lib");
-    const [version = ""] = fs.readdirSync(lib).filter((name) => /^py(thon|py)\d/.test(name));
+    const names = isFolder(lib) ? fs.readdirSync(lib) : [];
+    const [version = ""] = names.filter((name) => /^py(thon|py)\d/.test(name));
     return path.join(lib, version, "site-packages");
   }
 
@@ -45,15 +51,22 @@ export class Virtualenv {
     return { path: [this.bin], env: { VIRTUAL_ENV: this.folder } };
   }
 
+  isOurs(): boolean {
+    return hasFile(this.folder, STAMP);
+  }
+
   installed(): Installed[] {
     const { sitePackages } = this;
+    if (!isFolder(sitePackages)) return [];
     return fs
       .readdirSync(sitePackages)
       .sort()
       .flatMap((entry) => {
         const [, name, version] = /^(.+)-([^-]+)\.dist-info$/.exec(entry) ?? [];
         if (!name || !version) return [];
-        return [{ name: normalizeName(name), version, info: path.join(sitePackages, entry) }];
+        const info = path.join(sitePackages, entry);
+        const seeded = name === "pip" && readIfPresent(path.join(info, "INSTALLER")) === SEEDER;
+        return [{ name: normalizeName(name), version, info, seeded }];
       });
   }
 
@@ -88,7 +101,7 @@ export class Virtualenv {
     if (!pip) {
       await part.run(this.python, ["-I", "-m", "ensurepip", "--default-pip"]);
       await part.run(this.python, ["-I", "-m", "pip", "uninstall", "-q", "-y", "setuptools"]);
-      return;
+      return this.adoptPip();
     }
     // A copy, with its compiled files, takes a twentieth of the time that ensurepip does.
     const beside = path.dirname(pip);
@@ -101,6 +114,26 @@ export class Virtualenv {
     const script = `${shebang(this.python)}import runpy\nrunpy.run_module("pip", run_name="__main__", alter_sys=True)\n`;
     for (const name of ["pip", "pip3"])
       fs.writeFileSync(path.join(this.bin, name), script, { mode: 0o755 });
+    this.adoptPip();
+  }
+
+  /** Marks pip as seeded. A distribution's has no `RECORD`, without which it cannot be replaced. */
+  private adoptPip(): void {
+    const { sitePackages, bin } = this;
+    const info = this.installed().find(({ name }) => name === "pip")?.info;
+    if (!info) return;
+    fs.writeFileSync(path.join(info, "INSTALLER"), SEEDER);
+    fs.appendFileSync(path.join(info, "RECORD"), "");
+    const files = [path.join(sitePackages, "pip"), info]
+      .flatMap((folder) => fs.readdirSync(folder, { recursive: true, withFileTypes: true }))
+      .concat(
+        fs.readdirSync(bin, { withFileTypes: true }).filter(({ name }) => /^pip[\d.]*$/.test(name)),
+      )
+      .filter((entry) => entry.isFile())
+      .map(
+        (entry) => `${path.relative(sitePackages, path.join(entry.parentPath, entry.name))},,\n`,
+      );
+    fs.writeFileSync(path.join(info, "RECORD"), files.sort().join(""));
   }
 }
 

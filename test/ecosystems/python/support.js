@@ -27,3 +27,8 @@ export function filesHolding(root, text) {
     .map((entry) => path.join(entry.parentPath, entry.name))
     .filter((file) => fs.readFileSync(file).includes(text));
 }
+
+/** What the first part of a release installed, by name. */
+export function dependenciesOf({ dependencies }) {
+  return Object.fromEntries(Object.values(dependencies)[0].map((found) => [found.name, found]));
+}
