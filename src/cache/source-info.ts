@@ -11,4 +11,6 @@ export interface SourceInfo {
   time?: number;
   /** Set for a work tree that differs from its commit. */
   dirty?: boolean;
+  /** Set where the build ran Git on the project's own repository. */
+  asksGit?: boolean;
 }

@@ -9,6 +9,7 @@ import { copyFiles } from "./copy-files.js";
 import { takeCommit } from "./git/commit.js";
 import { findRepository } from "./git/repository.js";
 import { takeWorkTree } from "./git/work-tree.js";
+import type { SourceHistory } from "./history/store.js";
 import { type CheckoutOptions, type Job, scratchFolder } from "./options.js";
 import { dropReleaseFiles, ownOutput } from "./own-output.js";
 import { parseSource, type Source } from "./parse-source.js";
@@ -20,6 +21,8 @@ export interface Checkout {
   lastSegment: string;
   /** The user's folder, where SOURCE is one. */
   folder?: string;
+  /** Of the source's repository and its submodules. */
+  histories: SourceHistory[];
 }
 
 /** Puts the pristine tree of `source` in `destination`, a new or empty folder. */
@@ -34,7 +37,9 @@ export async function checkout(
   const ownFolders = [tree, options.temporary, options.cache ?? tree].map((folder) =>
     realPath(path.resolve(folder)),
   );
-  const job: Job = { ...options, ref: options.ref ?? parsed.ref, ownFolders };
+  const lasting = path.resolve(options.temporary);
+  const ref = options.ref ?? parsed.ref;
+  const job: Job = { ...options, ref, ownFolders, tree, lasting, histories: [] };
   job.temporary = path.resolve(scratchFolder(job, "checkout"));
   try {
     const isLocal = parsed.kind === "path" || parsed.kind === "file-url";
@@ -42,7 +47,7 @@ export async function checkout(
       ? await takeLocal(parsed, tree, job)
       : { info: { ...(await takeRemote(parsed, tree, job)), ...publicUrl(parsed) } };
     await dropReleaseFiles(tree);
-    return { ...taken, lastSegment: parsed.lastSegment };
+    return { ...taken, lastSegment: parsed.lastSegment, histories: job.histories };
   } finally {
     await removeTree(job.temporary);
   }
@@ -52,7 +57,7 @@ async function takeLocal(
   { kind, location }: Source,
   tree: string,
   job: Job,
-): Promise<Omit<Checkout, "lastSegment">> {
+): Promise<Pick<Checkout, "info" | "folder">> {
   if (!fs.statSync(location).isDirectory()) {
     refuseRef(job, "an archive");
     return { info: await takeArchiveFile(location, tree, job) };

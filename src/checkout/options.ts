@@ -4,6 +4,7 @@ import type { Transport } from "../cache/download.js";
 import { ReleaseError } from "../support/errors.js";
 import type { Task } from "../support/events.js";
 import { redactUrls } from "../support/secrets.js";
+import type { SourceHistory } from "./history/store.js";
 
 export interface CheckoutOptions extends Task {
   /** A branch, tag, commit or Subversion revision. It wins over a `#ref` in the source. */
@@ -22,6 +23,12 @@ export interface CheckoutOptions extends Task {
 /** The options of one checkout, and the real paths of the folders that it must not copy. */
 export interface Job extends CheckoutOptions {
   ownFolders: string[];
+  /** The pristine tree. */
+  tree: string;
+  /** A scratch folder that outlasts the checkout. */
+  lasting: string;
+  /** Gets one for each repository that is taken. */
+  histories: SourceHistory[];
 }
 
 export function scratchFolder(job: Job, purpose: string): string {

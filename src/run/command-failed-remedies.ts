@@ -21,6 +21,11 @@ const SYMPTOMS: Symptom[] = [
       "The build asks Git, and its source came with no history. Release the project's repository rather than a copy of its files, or give the build its version another way.",
   ],
   [
+    /^fatal: unable to read (?:tree )?[\da-f]{40}/,
+    () =>
+      "The build asks Git for earlier versions of files, which no release holds. Set the part's options so that it leaves that step out.",
+  ],
+  [
     /No names found, cannot describe|No (?:annotated )?tags can describe/,
     () =>
       "The build asks Git for a tag, and none that it accepts leads to the commit. Add one, or fetch them (git fetch --tags --unshallow), and release again.",

@@ -6,11 +6,19 @@ import { redactUrls } from "../../support/secrets.js";
 import { listed } from "../../support/text.js";
 import { onDisk } from "../../unpack/names.js";
 import { copyFiles } from "../copy-files.js";
+import { readHistory } from "../history/read.js";
 import { type Job, requireNetwork, scratchFolder } from "../options.js";
 import { filesWithAttributes } from "./attributes.js";
 import { expandFormats } from "./export-subst.js";
 import { fetchLargeFiles } from "./lfs.js";
-import { describeCommit, findCommit, readIndex, type Remote } from "./repository.js";
+import {
+  branchOf,
+  describeCommit,
+  findCommit,
+  originOf,
+  readIndex,
+  type Remote,
+} from "./repository.js";
 import { ask, fields, git, type GitOptions } from "./run.js";
 import { locateSubmodule } from "./submodules.js";
 
@@ -25,6 +33,8 @@ export async function takeCommit(
   if (ref !== undefined && /^[-+^]|[:*\0]/.test(ref)) throw noSuchRef(remote, ref);
   const clone = await cloneRepository(remote, job, access);
   const commit = await resolveRef(remote, clone, ref, job, access);
+  const isBranch = ref && (await findCommit(job, clone, `refs/remotes/origin/${ref}`)) === commit;
+  const branch = isBranch && ref !== "HEAD" ? ref : ref ? undefined : await branchOf(job, clone);
   const config = await neutralConfig(job, clone);
   await git(job, clone, ["checkout", "--quiet", "--force", "--detach", commit], { config });
 
@@ -44,6 +54,8 @@ export async function takeCommit(
     const found = await locateSubmodule(job, remote, clone, prefix + name, pinned);
     if (found) await takeCommit(found.remote, pinned, path.join(tree, name), job, found.access);
   }
+  const origin = typeof remote === "string" ? remote : await originOf(job, remote);
+  await readHistory(job, { clone, prefix, commit, tree, changed: [], branch, origin });
   return describeCommit(job, clone, commit);
 }
 

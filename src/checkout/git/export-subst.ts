@@ -19,6 +19,8 @@ export async function expandFormats(
     const file = onDisk(tree, name);
     if (!fs.lstatSync(file, { throwIfNoEntry: false })?.isFile()) continue;
     const text = decodeName(fs.readFileSync(file));
+    // Versioneer prefers these to Git, and makes "unknown" of a commit that has no tag of its own.
+    if (text.includes("git_refnames") && !(await expand(job, repository, commit, "%D"))) continue;
     for (const [, format = ""] of text.matchAll(PLACEHOLDER)) {
       if (!values.has(format)) values.set(format, await expand(job, repository, commit, format));
     }

@@ -69,6 +69,11 @@ export function originOf(job: Job, repository: Repository): Promise<string | und
   return ask(job, repository.root, ["config", "--get", "remote.origin.url"], IN_PLACE);
 }
 
+export function branchOf(job: Job, cwd: string): Promise<string | undefined> {
+  const name = ask(job, cwd, ["symbolic-ref", "--quiet", "HEAD"]);
+  return name.then((ref) => /^refs\/heads\/(.+)/.exec(ref ?? "")?.[1]);
+}
+
 /** The path that `url` names, if it is on this machine. */
 export function localPath(url: string): string | undefined {
   if (/^file:\/\//i.test(url)) return decodeLoosely(url.slice("file://".length));

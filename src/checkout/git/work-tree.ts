@@ -5,6 +5,7 @@ import { listed } from "../../support/text.js";
 import { onDisk } from "../../unpack/names.js";
 import { copyFiles } from "../copy-files.js";
 import { makeFolder } from "../copy-tree.js";
+import { readHistory } from "../history/read.js";
 import type { Job } from "../options.js";
 import { ownOutput } from "../own-output.js";
 import { parentsOf } from "../walk.js";
@@ -13,7 +14,9 @@ import { takeCommit } from "./commit.js";
 import { expandFormats } from "./export-subst.js";
 import { refusePointers } from "./lfs.js";
 import {
+  branchOf,
   describeCommit,
+  originOf,
   findCommit,
   openRepository,
   readIndex,
@@ -70,6 +73,12 @@ async function copyWorkTree(
   // Git does not count what a sparse checkout lacks as a change, but the release lacks it too.
   const absent = [...files].filter((name) => !copied.has(name));
   const differences = { changed: [...new Set([...modified, ...absent])], untracked };
+  if (commit) {
+    const { root: clone, prefix } = repository;
+    const [branch, origin] = await Promise.all([branchOf(job, clone), originOf(job, repository)]);
+    const { changed } = differences;
+    await readHistory(job, { clone, prefix, commit, tree, changed, branch, origin });
+  }
   const embedded = others.filter((name) => name.endsWith("/")).map((name) => name.slice(0, -1));
   for (const name of [...submodules.keys(), ...embedded]) {
     // A file or a link may have taken the submodule's place.
