@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Task } from "../support/events.js";
-import { findCommand, isFolder } from "../support/paths.js";
+import { findCommand, isFile, isFolder } from "../support/paths.js";
 import { runProcess } from "../support/processes.js";
 
 /** The files of a copy: each one's path on this machine, by its place in the toolchain. */
@@ -11,24 +11,26 @@ export type Copy = Map<string, string>;
 const EVERYWHERE =
   /^(ld-|libc\.|lib(m|dl|rt|util|pthread|resolv|gcc_s|stdc\+\+)\.so|libnsl\.so\.1)/;
 
-/** The files under `source`, placed under `place`. `skip` is shown paths relative to `source`. */
+/**
+ * The files under `source`, placed under `place`. Links are followed, since what they lead to may
+ * not come along. `skip` is shown paths relative to `source`.
+ */
 export function filesUnder(source: string, place: string, skip?: RegExp): Copy {
   const files: Copy = new Map();
-  const visit = (relative: string): void => {
-    for (const entry of fs.readdirSync(path.join(source, relative), { withFileTypes: true })) {
-      const name = path.join(relative, entry.name);
-      if (entry.name === "__pycache__" || skip?.test(name)) continue;
-      const file = path.join(source, name);
-      if (entry.isDirectory()) visit(name);
-      else if (fs.statSync(file, { throwIfNoEntry: false })?.isFile())
-        files.set(path.join(place, name), file);
+  const visit = (relative: string, above: readonly string[]): void => {
+    const folder = fs.realpathSync(path.join(source, relative));
+    if (above.includes(folder)) return;
+    for (const entry of fs.readdirSync(folder).sort()) {
+      const [name, file] = [path.join(relative, entry), path.join(folder, entry)];
+      if (entry === "__pycache__" || skip?.test(name)) continue;
+      if (isFolder(file)) visit(name, [...above, folder]);
+      else if (isFile(file)) files.set(path.join(place, name), file);
     }
   };
-  if (isFolder(source)) visit("");
+  if (isFolder(source)) visit("", []);
   return files;
 }
 
-/** Links are followed, since what they lead to may not come along. */
 export function copyFiles(files: Copy, folder: string): void {
   for (const [place, source] of files) {
     const copy = path.join(folder, place);

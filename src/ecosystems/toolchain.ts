@@ -98,3 +98,10 @@ export function unreadableWish({ file, text }: Wish, name: string, example: stri
 
 export const DIGEST_REMEDY =
   "The server or a mirror gave another file than its publisher lists. Find out why before you ship it.";
+
+/** A platform as Rust's and Python's distributions name it. */
+export function targetTriple({ os, arch, musl }: Platform): string {
+  const processors: Record<string, string> = { x64: "x86_64", arm64: "aarch64", ia32: "i686" };
+  const system = os === "darwin" ? "apple-darwin" : `unknown-${os}-${musl ? "musl" : "gnu"}`;
+  return `${processors[arch] ?? arch}-${system}`;
+}

@@ -12,6 +12,7 @@ import { removeCopiedInstalls } from "./install-record.js";
 import { configuredLaunchers, type Launcher, writeLaunchers } from "./launchers.js";
 import { checkPackageOptions, packageName } from "./package-options.js";
 import { moveIntoPlace } from "./place.js";
+import { placeToolchains } from "./place-toolchains.js";
 import { copySelected, matcher, removeExcluded } from "./select-files.js";
 import { settleTree } from "./staged-tree.js";
 
@@ -65,7 +66,9 @@ export function deploy(options: DeployOptions): Promise<Deployed> {
     await removeExcluded(config, place.staging);
     if (fs.readdirSync(place.staging).length === 0 && !config.get("package", "prefix-files"))
       throw nothingToPlace(manifest);
-    const commands = writeLaunchers(configuredLaunchers(config, launchers, place), stage);
+    const configured = configuredLaunchers(config, launchers, place);
+    const searched = await placeToolchains(manifest, configured, { ...options, ...place });
+    const commands = writeLaunchers(configured, stage, searched);
 
     const files = settleTree(stage, prefix);
     await refuseBuildPaths(stage, files, {

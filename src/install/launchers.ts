@@ -53,10 +53,16 @@ export function configuredLaunchers(
   return launchers;
 }
 
-/** Writes each launcher under `stage`, and returns their paths from there. */
-export function writeLaunchers(launchers: ReadonlyMap<string, Launcher>, stage: string): string[] {
+/** Writes each launcher under `stage`, and returns their paths from there. `searched` leads their `PATH`. */
+export function writeLaunchers(
+  launchers: ReadonlyMap<string, Launcher>,
+  stage: string,
+  searched: readonly string[],
+): string[] {
   return [...launchers].map(([name, { words, env }]) => {
     const variables = Object.entries(env).map((pair) => `export ${shellQuote(pair.join("="))}\n`);
+    if (searched.length > 0)
+      variables.push(`export PATH=${shellQuote(searched.join(":"))}"\${PATH:+:$PATH}"\n`);
     const script = `#!/bin/sh\n${variables.join("")}exec ${words.map(shellQuote).join(" ")} "$@"\n`;
     const file = path.join(stage, "bin", name);
     fs.mkdirSync(path.dirname(file), { recursive: true });

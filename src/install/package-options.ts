@@ -14,7 +14,16 @@ const INSTALL_OPTIONS = [
 
 /** Those that only describe a system package. docs/packaging.md describes them. */
 export const METADATA_OPTIONS = [
-  ...["version", "revision", "summary", "description", "license", "maintainer", "homepage"],
+  ...[
+    "version",
+    "revision",
+    "summary",
+    "description",
+    "license",
+    "licenses",
+    "maintainer",
+    "homepage",
+  ],
   ...["architecture", "prefix", "section", "distribution", "templates"],
   ...["requires", "build-requires"].flatMap((name) => [name, `rpm-${name}`, `deb-${name}`]),
 ];

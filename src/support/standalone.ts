@@ -20,6 +20,8 @@ export interface ShippedToolchain {
   sources: Array<{ url: string; sha256: string }>;
   /** The releasing machine's shared libraries that a copy took along. */
   libraries?: string[];
+  /** What the parts build runs on it, so `--prefix` takes it along. */
+  runTime?: boolean;
   /** Relative to `release-distributions`. */
   file: string;
   sha256: string;

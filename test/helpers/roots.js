@@ -13,6 +13,7 @@ const PACKAGES = {
     ...["nodejs", "npm", "python3", "python3-venv", "golang-go", "cargo"],
     ...["default-jdk-headless", "maven", "git", "gcc", "g++", "libc6-dev", "make"],
   ],
+  older: ["python3", "python3-venv"],
 };
 
 const UNWANTED = ["doc", "man", "info", "locale"].map(
@@ -21,11 +22,10 @@ const UNWANTED = ["doc", "man", "info", "locale"].map(
 const DPKG_OPTIONS = [...UNWANTED, "path-include=/usr/share/doc/*/copyright", "force-unsafe-io"];
 
 /**
- * The folder of a Debian 13 root, `bare` or `full`. It is made on first use and kept between runs,
- * so no test may change it.
+ * The folder of a Debian 13 root, `bare` or `full`, or of `older`: Debian 12 with its Python and
+ * this Node. It is made on first use and kept between runs, so no test may change it.
  */
-export async function debianRoot(kind) {
-  const packages = PACKAGES[kind];
+export async function debianRoot(kind, packages = PACKAGES[kind]) {
   const recipe = createHash("sha256").update(JSON.stringify([packages, DPKG_OPTIONS]));
   const root = path.join(ROOTS, recipe.digest("hex").slice(0, 8), kind);
   if (fs.existsSync(root)) return root;
@@ -39,9 +39,12 @@ export async function debianRoot(kind) {
       ...packages.map((name) => `--include=${name}`),
       ...DPKG_OPTIONS.map((option) => `--dpkgopt=${option}`),
       ...aptSettings().map((setting) => `--aptopt=${setting}`),
-      ...["trixie", partial, debianArchive()],
+      // The JDK's packages link their manual pages there.
+      '--essential-hook=mkdir -p "$1/usr/share/man/man1"',
+      ...[kind === "older" ? "bookworm" : "trixie", partial, debianArchive()],
     ]).done;
     if (status !== 0) throw new Error(`mmdebstrap could not make ${root}:\n${stderr.slice(-3000)}`);
+    if (kind === "older") fs.copyFileSync(process.execPath, `${partial}/usr/local/bin/node`);
     // Another run may have made it meanwhile.
     if (!fs.existsSync(root)) fs.renameSync(partial, root);
   } finally {
