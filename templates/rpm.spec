@@ -18,6 +18,9 @@ Group:          {{section}}
 URL:            {{homepage}}
 Packager:       {{maintainer}}
 Source0:        {{source}}
+Source1:        {{signature}}
+Source2:        {{licenses}}
+Source3:        {{key}}
 {{architecture}}
 AutoProv:       no
 
@@ -31,6 +34,7 @@ AutoProv:       no
 {{description}}
 
 %prep
+gpg --dearmor < "%{_sourcedir}/{{key}}" > key.gpg && gpgv --keyring ./key.gpg "%{SOURCE1}" "%{SOURCE0}" && rm key.gpg || exit 1
 %setup -q -n {{folder}}
 
 %build
@@ -40,12 +44,14 @@ AutoProv:       no
 {{installer}} --no-update --prefix {{prefix}} --destdir "%{buildroot}"
 (cd "%{buildroot}{{prefix}}" && find . \( -path ./lib/{{name}} -prune -o ! -type d \) \
   -printf '"{{prefix}}/%%P"\n') > .source-release/files
+cp -p "%{SOURCE2}" .source-release/{{licenses}}
 
 %check
 {{test}}
 
 %files -f .source-release/files
 {{files}}
+%license .source-release/{{licenses}}
 
 %changelog
 * {{date}} {{maintainer}} - {{full-version}}

@@ -10,6 +10,7 @@ import {
   type InventoryRepository,
 } from "./inventory.js";
 import { type AuditOptions, type OpenRelease, withRelease } from "./open-release.js";
+import { isOurs } from "./own-files.js";
 import { listPrebuilt, type PrebuiltDownload } from "./prebuilt.js";
 
 type Described = "name" | "project" | "generator" | "epoch" | "source" | "config" | "toolchain";
@@ -39,7 +40,7 @@ export interface Inspection extends Contents {
 }
 
 const OWN_FILES =
-  /^[^/]+\/(manifest\.json|SHA256SUMS|engine\.bundle|engine-licenses\.txt|\.npmignore)$/;
+  /^[^/]+\/(manifest\.json|SHA256SUMS|engine\.bundle|engine-licenses\.txt|git-history|\.npmignore)$/;
 
 /** Checks a release's files and says what it holds. None of its code runs. */
 export function inspectRelease(options: AuditOptions): Promise<Inspection> {
@@ -58,7 +59,7 @@ export function describeContents(release: OpenRelease): Contents {
   const shipped = shippedFiles(manifest);
   const inFolder = ({ path }: TreeEntry): boolean => path.startsWith(`${DISTRIBUTIONS}/`);
   const isOwn = (entry: TreeEntry): boolean =>
-    entry.path === manifest.installer || (inFolder(entry) && OWN_FILES.test(entry.path));
+    inFolder(entry) ? OWN_FILES.test(entry.path) : isOurs(entry.path, manifest);
   const others = tree.filter((entry) => !isOwn(entry));
   return {
     ...{ archive, sha256, size, name, project, generator, epoch },

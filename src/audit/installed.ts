@@ -1,6 +1,7 @@
 import type { Dependency, DependencyOrigin } from "../cache/dependency.js";
 import { machineRecords, type Manifest, type PackageId, packageKey } from "../cache/manifest.js";
 import { remembered } from "../support/once.js";
+import type { ShippedToolchain } from "../support/standalone.js";
 import type { Inventory, InventoryFile, InventoryPackage } from "./inventory.js";
 import { packageUrl } from "./package-url.js";
 
@@ -16,6 +17,7 @@ const MOST_REDIRECTS = 20;
 export function addInstalled(inventory: Inventory, manifest: Manifest): void {
   if (!manifest.dependencies) return;
   addSystemPackages(inventory, manifest);
+  inventory.packages.push(...(manifest.standalone?.toolchains ?? []).map(toolchainPackage));
   const { packages, repositories } = inventory;
   const known = new Map(packages.map((it) => [looseKey(it), it]));
   const keys = new Map<string, string>();
@@ -26,6 +28,9 @@ export function addInstalled(inventory: Inventory, manifest: Manifest): void {
       packages.push({ type, name, version, purl, size: 0, files: [], copyright: [], origin });
       return packages.at(-1)!;
     });
+    // The gateway knows some files at other URLs by their content, as if an index had given them.
+    if (origin && "url" in origin && !item.need && !item.origin)
+      Object.assign(item, { origin, purl: packageUrl(item, qualifiers(origin)) });
     keys.set(packageKey(dependency), packageKey(item));
     item.need = STRONGEST_FIRST.find((each) => each === need || each === item.need);
     item.neededBy = [...(item.neededBy ?? []), ...dependency.neededBy];
@@ -50,6 +55,20 @@ export function allDependencies(manifest: Manifest): Dependency[] {
   return machineRecords(manifest).flatMap(({ dependencies = {} }) =>
     Object.values(dependencies).flat(),
   );
+}
+
+/** Its file is an archive of our making, which no part asked for. */
+function toolchainPackage(toolchain: ShippedToolchain): InventoryPackage {
+  const { name, version, license, sources, runTime, file, sha256, size } = toolchain;
+  const id = { type: "generic", name, version };
+  const origin = sources[0] && ({ kind: "url", url: sources[0].url } as const);
+  const vouchedBy = origin && "checksum";
+  return {
+    ...{ ...id, origin, license, size, copyright: [] },
+    purl: packageUrl(id, qualifiers(origin)),
+    need: runTime ? "run" : "build",
+    files: [{ url: `file:${name}-${version}`, file, sha256, size, parts: [], vouchedBy }],
+  };
 }
 
 function addSystemPackages(inventory: Inventory, manifest: Manifest): void {

@@ -11,6 +11,7 @@ import { addInstalled } from "./installed.js";
 import { type Licensing, readLicensing } from "./licensing.js";
 import { locator } from "./locate.js";
 import { packageUrl } from "./package-url.js";
+import { repositoryQualifier } from "./repository-url.js";
 
 /** Why a package is there. The first releases do not say. */
 export type Usage = Partial<Pick<Dependency, "need" | "neededBy" | "origin" | "ranScript">>;
@@ -90,9 +91,10 @@ function groupDownloads(manifest: Manifest): Pick<Inventory, "packages" | "downl
     if (earlier) {
       earlier.parts = [...new Set([...earlier.parts, ...file.parts])].sort();
     } else if (entry.package) {
-      const { type, name, version } = entry.package;
+      const id = entry.package;
+      const { type, name, version } = id;
       const owner = remembered(packages, packageKey(entry.package), () => {
-        const purl = packageUrl({ type, name, version });
+        const purl = packageUrl(id, repositoryQualifier(id, file.url, manifest));
         return { type, name, version, purl, size: 0, files: [], copyright: [] };
       });
       if (!owner.files.some(({ sha256 }) => sha256 === file.sha256)) owner.size += file.size;

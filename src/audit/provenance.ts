@@ -7,6 +7,7 @@ import { compareText } from "../support/text.js";
 import { onDisk } from "../unpack/names.js";
 import { componentsOf } from "./components.js";
 import { type AuditOptions, type OpenRelease, withRelease } from "./open-release.js";
+import { isOurs } from "./own-files.js";
 
 /** docs/audit.md describes the parameters of this type. */
 const BUILD_TYPE = "urn:source-release:create:v1";
@@ -53,7 +54,7 @@ async function describeSource({ root, manifest, tree }: OpenRelease): Promise<ob
   const files = tree
     .filter(({ stats }) => stats.isFile())
     .map((entry) => entry.path)
-    .filter((name) => name !== manifest.installer && !name.startsWith(`${DISTRIBUTIONS}/`))
+    .filter((name) => !isOurs(name, manifest))
     .sort(compareText);
   let listing = "";
   for (const name of files) listing += `${await digestOf(onDisk(root, name))}  ${name}\n`;

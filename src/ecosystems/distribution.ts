@@ -1,3 +1,4 @@
+import type { PackageId } from "../cache/manifest.js";
 import type { PackageFile } from "../gateway/index-format.js";
 
 export type FormatName = "rpm" | "deb";
@@ -13,6 +14,15 @@ export interface DistributionFacts {
   recipeTools?: Record<string, string[]>;
   /** Fedora's name for the ecosystem in `Provides: bundled(NAMESPACE(name))`. */
   namespace: string;
+  /** A package's name there, if it is spelt another way. */
+  provided?(name: string): string;
+  /** For the `repository_url` of a package URL. */
+  registry?: {
+    /** The hosts of the type's default registry. */
+    usual: RegExp;
+    /** What follows an index's address: within a file's URL, or to the end of a page's. */
+    markers(id: PackageId): { file?: string; page?: string };
+  };
   /** Who a package says made it, as `Name <address>`. */
   supplier?(file: PackageFile): Promise<string | undefined>;
   /** What a package URL calls the project at `root`, where that is not its plain name and version. */
@@ -39,6 +49,10 @@ export interface SystemTool {
   commands: RegExp;
   /** The packages that building needs. */
   build: Names;
+  /** Those that it needs in a vendor form, where they are others. */
+  plain?: Names;
+  /** A shell line that hands it the distribution's `CFLAGS` and `LDFLAGS`. `HOME` changes after it. */
+  flags?: Names;
   /** Those that the application needs if a part was built with the tool. */
   run?: Names;
   /** The package whose version is the tool's, and what a version of it starts with. */

@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { Inventory } from "../audit/inventory.js";
-import type { Manifest } from "../cache/manifest.js";
+import { machineRecords, type Manifest } from "../cache/manifest.js";
 import { walk } from "../checkout/walk.js";
 import type { Config } from "../config/config.js";
 import type { Task } from "../support/events.js";
@@ -9,7 +9,7 @@ import type { Unpacked } from "../install/unpack-release.js";
 import { visitMembers } from "../unpack/read-member.js";
 import type { FormatName, Names } from "../ecosystems/distribution.js";
 import { findTool, RECIPE_TOOLS } from "../ecosystems/system-tools.js";
-import { ecosystems } from "../ecosystems/table.js";
+import { ecosystemOf, ecosystems } from "../ecosystems/table.js";
 
 /** One package for `all` machines, one built on `any`, or one built on each of those listed. */
 export type Architectures = "all" | "any" | Array<Record<FormatName, string>>;
@@ -33,8 +33,16 @@ export interface Addons {
   prebuilt: boolean;
 }
 
-/** `all` only where nothing in the release can yield machine code. */
-export function architectures(config: Config, manifest: Manifest, addons: Addons): Architectures {
+/**
+ * `all` only where nothing in the release can yield machine code, and `any` only where its downloads
+ * serve every processor, as those in a vendor form do.
+ */
+export function architectures(
+  config: Config,
+  manifest: Manifest,
+  addons: Addons,
+  vendored = false,
+): Architectures {
   const invalid = (problem: string, remedy: string): Error =>
     config.invalid("package", "architecture", problem, remedy);
   const given = config.get("package", "architecture")?.match(/[^\s,]+/g);
@@ -50,11 +58,15 @@ export function architectures(config: Config, manifest: Manifest, addons: Addons
       throw invalid(`names "${word}"`, `Write all, any, or some of: ${known.join(" ")}.`);
     });
   }
-  const { platform, otherPlatforms, ties, tools } = manifest.toolchain;
-  if (ties.some(({ on }) => on === "platform")) {
-    const served = Object.entries(NAMES).filter(([arch]) =>
-      [platform, ...otherPlatforms].includes(`linux-${arch}`),
-    );
+  const { platform, tools } = manifest.toolchain;
+  const toolchains = machineRecords(manifest).map(({ toolchain }) => toolchain);
+  const isTied = toolchains.some(({ ties }) => ties.some(({ on }) => on === "platform"));
+  const isPartial = manifest.downloads.some(
+    ({ package: id }) => id && ecosystemOf(id.type)?.distribution?.fetchesByPlatform,
+  );
+  if (isTied || (isPartial && !vendored)) {
+    const platforms = toolchains.flatMap((it) => [it.platform, ...it.otherPlatforms]);
+    const served = Object.entries(NAMES).filter(([arch]) => platforms.includes(`linux-${arch}`));
     if (served.length > 0) return served.map(([, names]) => names);
     throw invalid(
       `is not set, and the release's downloads are for ${platform}`,

@@ -40,9 +40,9 @@ export async function packageBuilder(
   task: Task & { temporary: string; format: FormatName },
 ): Promise<Builder> {
   const { signal, temporary, format } = task;
-  const commands = Object.keys(description.release.manifest.toolchain.tools);
+  const commands = description.requirements.commands;
   const holder = (command: string): string =>
-    findTool(command)?.build[format].replace(/[ ,].*/, "") ||
+    (findTool(command)?.plain ?? findTool(command)?.build)?.[format].replace(/[ ,].*/, "") ||
     (findTool(command) ? "build-essential" : "that provides it");
   const named = commands.filter((command) => command !== "node" && !command.includes("/"));
   requireBuildTools(Object.fromEntries(named.map((command) => [command, holder(command)])));

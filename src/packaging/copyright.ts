@@ -1,7 +1,9 @@
+import path from "node:path";
 import parse from "spdx-expression-parse";
+import type { Component } from "../audit/components.js";
 import { isSpdxExpression, licensesIn } from "../audit/license-expression.js";
 import type { Licensing } from "../audit/licensing.js";
-import { DISTRIBUTIONS } from "../support/paths.js";
+import { DISTRIBUTIONS, isFolder } from "../support/paths.js";
 import { oneLine } from "../support/text.js";
 import type { Description } from "./describe.js";
 
@@ -23,35 +25,61 @@ const COMMON: Array<{ id: RegExp; file: string; text?: RegExp }> = [
   { id: /^CC0-1/, file: "CC0-1.0" },
 ];
 
-/** debian/copyright, with a paragraph for the project and one for each thing that it bundles. */
-export function debianCopyright(description: Description): string {
-  const { release, inventory, license, ownLicense, homepage, name } = description;
+const ENGINE: Licensing = {
+  license: "MIT",
+  copyright: ["The source-release authors, and others"],
+  licenseText: `The installer, which is in no binary package. The notices of all that it\nholds are in ${DISTRIBUTIONS}/engine-licenses.txt.`,
+};
+
+/**
+ * debian/copyright, with a paragraph for the project and one for each thing that the source package
+ * holds. `vendored` says where a vendor tarball has a download.
+ */
+export function debianCopyright(
+  description: Description,
+  vendored?: (component: Component) => string[],
+): string {
+  const { release, components, bundled, license, ownLicense, homepage, name } = description;
   const header = [
     `Format: ${FORMAT}`,
     `Upstream-Name: ${oneLine(release.manifest.project.name ?? "") || name}`,
     ...(homepage ? [`Source: ${homepage}`] : []),
   ];
-  const bundled = [
-    ...inventory.packages.map((it) => ({ ...it, files: it.files.map(({ file }) => file) })),
-    ...[...inventory.downloads, ...inventory.repositories].map((it) => ({
-      ...it,
-      files: [it.file],
-    })),
-  ];
+  const placesOf = (it: Component, depth = 0): string[] => {
+    const { origin } = it;
+    if (origin?.kind === "source")
+      return [isFolder(path.join(release.root, origin.path)) ? `${origin.path}/` : origin.path];
+    if (origin?.kind === "inside") {
+      const parent = components.find(({ key }) => key === origin.parent);
+      const outer = parent && depth < components.length ? placesOf(parent, depth + 1) : [];
+      return outer.map((place) => path.join(place, origin.path, "/"));
+    }
+    if (!vendored) return it.files.map(({ file }) => `${DISTRIBUTIONS}/${file}`);
+    // A store may keep a package in pieces, and its licence must be told all the same.
+    const found = vendored(it);
+    return found.length === 0 && bundled.includes(it)
+      ? [`vendor/${it.name}-${it.version}/`]
+      : found;
+  };
+  const engine = ["engine.bundle", "engine-licenses.txt"].map((it) => `${DISTRIBUTIONS}/${it}`);
   const seen = new Set<string>();
+  // A later paragraph wins, so what lies inside another comes after it.
+  const inner = ({ origin }: Component): number => Number(origin?.kind === "inside");
   return [
     header.join("\n"),
     paragraph(["*"], { license, copyright: ownLicense.copyright, licenseText: ownLicense.text }),
-    paragraph(["engine.bundle", "engine-licenses.txt"].map(shipped), {
-      license: "MIT",
-      copyright: ["The source-release authors, and others"],
-      licenseText: `The installer, which is in no binary package. The notices of all that it\nholds are in ${DISTRIBUTIONS}/engine-licenses.txt.`,
-    }),
-    ...bundled.flatMap((it) => {
-      const files = [...new Set(it.files)].filter((file) => !seen.has(file));
-      for (const file of files) seen.add(file);
-      return files.length > 0 ? [`${paragraph(files.map(shipped), it)}\nComment: ${it.purl}`] : [];
-    }),
+    ...(vendored ? [] : [paragraph(engine, ENGINE)]),
+    ...components
+      .toSorted((a, b) => inner(a) - inner(b))
+      .flatMap((it) => {
+        const places = [...new Set(placesOf(it))];
+        // Several packages may come from one repository.
+        const fresh = bundled.includes(it) ? places : places.filter((place) => !seen.has(place));
+        for (const place of fresh) seen.add(place);
+        return fresh.length > 0
+          ? [`${paragraph(fresh.map(pattern), it)}\nComment: ${it.purl}`]
+          : [];
+      }),
   ].join("\n\n");
 }
 
@@ -93,9 +121,12 @@ function shortName(license = "unknown"): string {
   return render(parse(license));
 }
 
-/** A pattern for one shipped file. Spaces part patterns, so `?` stands for them. */
-function shipped(file: string): string {
-  return `${DISTRIBUTIONS}/${file.replace(/[*?]/g, "\\$&").replace(/[\s\p{Cc}]/gu, "?")}`;
+/** A pattern for a file, or for a folder that ends in a slash. Spaces part patterns, so `?` stands for them. */
+function pattern(place: string): string {
+  return place
+    .replace(/[*?\\]/g, "\\$&")
+    .replace(/[\s\p{Cc}]/gu, "?")
+    .replace(/\/$/, "/*");
 }
 
 function gnuText(kind: string, version: string): RegExp {

@@ -9,6 +9,7 @@ import { MARK } from "./output.js";
 import { block, readTemplates, render, type Values } from "./templates.js";
 import { shellQuote } from "../support/text.js";
 import { commandLine } from "./text.js";
+import { soleFolder, vendoredPlaces } from "./vendor/places.js";
 
 const MAINTAINER_SCRIPT = /[/.](pre|post)(inst|rm)$/;
 
@@ -30,15 +31,26 @@ export const deb: PackageFormat = {
       fs.writeFileSync(file, name === "debian/control" ? MARK + text : text);
       fs.chmodSync(file, text.startsWith("#!") ? 0o755 : 0o644);
     }
+    if (work.key) {
+      fs.mkdirSync(path.join(work.folder, "debian/upstream"), { recursive: true });
+      fs.writeFileSync(path.join(work.folder, "debian/upstream/signing-key.asc"), work.key);
+    }
     return path.join(work.folder, "debian");
   },
 
-  async build({ description, tarball, definition }, builder) {
+  async build({ description, tarball, vendored, signature, definition }, builder) {
     const { folder, signal } = builder;
     const tree = path.join(folder, description.name);
-    const orig = path.basename(tarball.file);
-    fs.linkSync(tarball.file, path.join(folder, orig));
+    const sources = [tarball.file, vendored?.vendor ?? [], signature ?? []].flat();
+    for (const file of sources) fs.linkSync(file, path.join(folder, path.basename(file)));
     await unpack(tarball.file, tree, { strip: 1, signal });
+    if (vendored) {
+      const strip = soleFolder(vendored) ? 1 : 0;
+      const component = path.join(tree, vendored.component);
+      fs.mkdirSync(component);
+      await unpack(vendored.vendor, component, { strip, signal });
+    }
+    const given = fs.readdirSync(folder);
     await removeTree(path.join(tree, "debian"));
     fs.cpSync(definition, path.join(tree, "debian"), { recursive: true });
 
@@ -49,7 +61,7 @@ export const deb: PackageFormat = {
     await builder.run("dpkg-buildpackage", args, tree);
     return fs
       .readdirSync(folder)
-      .filter((name) => name !== description.name && name !== orig)
+      .filter((name) => !given.includes(name))
       .sort()
       .map((name) => path.join(folder, name));
   },
@@ -61,9 +73,12 @@ const ESCAPES: Partial<Record<string, (text: string) => string>> = {
   "debian/rules": (text) => text.replaceAll("$", "$$$$"),
 };
 
-function debianValues({ description: it }: Work): (escape: (text: string) => string) => Values {
+function debianValues({
+  description: it,
+  vendored,
+}: Work): (escape: (text: string) => string) => Values {
   const { architectures, release } = it;
-  const { build, run, bound, series } = it.requirements;
+  const { build, run, bound, series, flags } = it.requirements;
   const relations = (entries: readonly string[]): string | undefined =>
     block(entries.map((entry) => ` ${relation(entry)},`));
   const installer = commandLine(it.installer);
@@ -75,7 +90,7 @@ function debianValues({ description: it }: Work): (escape: (text: string) => str
     summary: it.summary,
     // A line of dots alone stands for an empty one.
     description: block(it.description.map((line) => ` ${line.replace(/^\./, " .") || "."}`)),
-    license: it.license,
+    license: it.wholeLicense,
     maintainer: it.maintainer.replace(/^[^"]*,[^"]*(?= <)/, '"$&"'),
     homepage: it.homepage,
     section: it.section ?? "misc",
@@ -87,10 +102,18 @@ function debianValues({ description: it }: Work): (escape: (text: string) => str
     "build-requires": relations(build),
     prefix: it.prefix,
     directory: `${it.prefix}/lib/${it.name}`,
-    installer,
-    test: release.manifest.tested ? `${installer} test` : undefined,
+    ...(vendored
+      ? {
+          component: vendored.component,
+          "vendor-folder": commandLine([soleFolder(vendored) ?? "."]),
+          flags: flags.join("; ") || "true",
+          command: vendored.command,
+          install: vendored.install.join(" || exit 1; \\\n\t"),
+          test: vendored.test,
+        }
+      : { installer, test: release.manifest.tested ? `${installer} test` : undefined }),
     substitutions: bound.length > 0 ? `-Vinterpreter:Series=$(${series})` : "",
-    copyright: debianCopyright(it),
+    copyright: debianCopyright(it, vendored && vendoredPlaces(vendored)),
   };
   const requires = relations([
     ...run,

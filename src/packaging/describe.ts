@@ -1,5 +1,5 @@
-import { type Inventory, readInventory } from "../audit/inventory.js";
-import { normalizeLicense } from "../audit/license-expression.js";
+import { readInventory } from "../audit/inventory.js";
+import { allOf, normalizeLicense } from "../audit/license-expression.js";
 import type { Manifest } from "../cache/manifest.js";
 import { parseAssignment } from "../config/arguments.js";
 import type { Config } from "../config/config.js";
@@ -10,14 +10,16 @@ import type { Unpacked } from "../install/unpack-release.js";
 import { PreparedBuild } from "../run/prepared-build.js";
 import { oneLine } from "../support/text.js";
 import { type Architectures, architectures, findAddons } from "./architecture.js";
+import { type ThirdParty, thirdParty } from "./bundled.js";
 import type { FormatName } from "../ecosystems/distribution.js";
 import { type OwnLicense, readOwnLicense } from "./own-license.js";
 import { type Requirements, requirements } from "./requirements.js";
+import { findRuntimes } from "./runtimes.js";
 import { wrap } from "./text.js";
 import { packageVersion } from "./version.js";
 
 /** What a package says of itself. The text is plain: each format escapes it. */
-export interface Description {
+export interface Description extends ThirdParty {
   release: Unpacked;
   config: Config;
   name: string;
@@ -29,7 +31,10 @@ export interface Description {
   summary: string;
   /** Wrapped lines, with empty ones between paragraphs. */
   description: string[];
+  /** The project's own. */
   license: string;
+  /** Of all that the binary package holds. */
+  wholeLicense: string;
   ownLicense: OwnLicense;
   maintainer: string;
   homepage?: string;
@@ -38,12 +43,16 @@ export interface Description {
   prefix: string;
   architectures: Architectures;
   requirements: Requirements;
-  inventory: Inventory;
   /** The command that builds the release, from its top folder. */
   installer: string[];
 }
 
-type DescribeOptions = Task & { temporary: string; arguments?: readonly string[] };
+interface DescribeOptions extends Task {
+  temporary: string;
+  arguments?: readonly string[];
+  /** Set where the plain tools build the package: the commands that they are. */
+  plainTools?: readonly string[];
+}
 
 const SUMMARY_LENGTH = 79;
 const BUILT_OFFLINE =
@@ -103,6 +112,11 @@ export async function describePackage(
   const homepage = option("homepage", /^\w+:\/\/\S+$/, "a URL") ?? project.homepage;
   const inventory = await readInventory(release, options);
   const addons = await findAddons(release, inventory, options);
+  const { components, bundled } = thirdParty(inventory, { config, manifest }, options);
+  const license = normalizeLicense(declared) || guess("license", "LicenseRef-Unknown");
+  const others = bundled.map((it) => it.license ?? "Unknown").sort();
+  const { plainTools } = options;
+  const runtimes = await findRuntimes(release, config);
   return {
     release,
     config,
@@ -113,7 +127,8 @@ export async function describePackage(
     fullVersion: `${epoch ? `${epoch}:` : ""}${version}-${revision}`,
     summary: (overflow.length > 0 ? first : about).replace(/(?<=[^.])\.$/, ""),
     description: wrap(long, SUMMARY_LENGTH - 3),
-    license: normalizeLicense(declared) || guess("license", "LicenseRef-Unknown"),
+    license,
+    wholeLicense: others.length > 0 ? allOf([license, ...others]) : license,
     ownLicense,
     maintainer: maintainer
       ? `${maintainer[1]} <${maintainer[2]}>`
@@ -125,9 +140,10 @@ export async function describePackage(
       option("prefix", /^(\/\w[\w.+-]*)+\/?$/, "an absolute path of letters, digits and . + - _") ??
       "/usr"
     ).replace(/\/$/, ""),
-    architectures: architectures(config, manifest, addons),
-    requirements: requirements({ config, manifest, format, addons }, options),
-    inventory,
+    architectures: architectures(config, manifest, addons, plainTools !== undefined),
+    requirements: requirements({ config, manifest, format, addons, runtimes, plainTools }, options),
+    components,
+    bundled,
     installer: ["node", manifest.installer, "--verbose", ...installArguments(config, args)],
   };
 }

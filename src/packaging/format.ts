@@ -2,6 +2,7 @@ import type { Task } from "../support/events.js";
 import type { Builder } from "./builder.js";
 import type { Description } from "./describe.js";
 import type { Tarball } from "./tarball.js";
+import type { Vendored } from "./vendor/vendor.js";
 
 /** One kind of system package. */
 export interface PackageFormat {
@@ -17,9 +18,14 @@ export interface PackageFormat {
 
 export interface Work {
   description: Description;
-  /** Private, and holding only the tarball. */
+  /** Private, and holding only the tarballs and the signature. All that is put here is published. */
   folder: string;
   tarball: Tarball;
+  vendored?: Vendored;
+  /** The file that holds the tarball's signature. */
+  signature?: string;
+  /** The public key that made it, in armour. */
+  key?: string;
   /** Where templates are looked for. The last that has one wins. */
   templates: readonly string[];
 }

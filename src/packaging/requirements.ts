@@ -1,10 +1,11 @@
 import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
+import { words } from "../config/values.js";
 import { type Task, warn } from "../support/events.js";
 import { oneLine } from "../support/text.js";
 import type { Addons } from "./architecture.js";
-import type { FormatName } from "../ecosystems/distribution.js";
+import type { FormatName, Runtime } from "../ecosystems/distribution.js";
 import { findTool, RECIPE_TOOLS } from "../ecosystems/system-tools.js";
 
 export interface Requirements {
@@ -15,6 +16,10 @@ export interface Requirements {
   series?: string;
   /** Run requirements that are only known once the package is built. */
   bound: string[];
+  /** The commands that the build runs, as far as they are known. */
+  commands: string[];
+  /** Shell lines that hand the distribution's compiler flags to those. */
+  flags: string[];
 }
 
 interface Sources {
@@ -22,36 +27,60 @@ interface Sources {
   manifest: Manifest;
   format: FormatName;
   addons: Addons;
+  runtimes?: readonly Runtime[];
+  /** Set where the plain tools build the package: the commands that they are. */
+  plainTools?: readonly string[];
 }
 
 /** The packages that the toolchain stands for, as `[package]` changes them. */
 export function requirements(sources: Sources, task: Task): Requirements {
-  const { config, manifest, format, addons } = sources;
-  const { tools, ties } = manifest.toolchain;
-  const commands = Object.keys(tools).map((command) => path.basename(command));
+  const { config, manifest, format, addons, runtimes = [], plainTools } = sources;
+  const { tools, ties, accepts = {} } = manifest.toolchain;
+  const recorded = Object.keys(tools).filter((command) => command !== "node");
+  const needed = [...new Set([...recorded, ...(plainTools ?? [])])];
+  // Only the installer needs Node, and Git to answer for Git's servers.
+  const commands = (plainTools ? needed : Object.keys(tools)).map((it) => path.basename(it));
   commands.push(...manifest.parts.flatMap(({ recipe }) => RECIPE_TOOLS[recipe] ?? []));
-  if (manifest.repositories.length > 0) commands.push("git");
+  if ((manifest.repositories.length > 0 || manifest.source?.asksGit) && !plainTools)
+    commands.push("git");
   const unknown = commands.filter((command) => !findTool(command));
   const guesses = unknown.map((command) =>
     format === "rpm" ? `/usr/bin/${oneLine(command)}` : oneLine(command).toLowerCase(),
   );
   const known = commands.flatMap((command) => findTool(command) ?? []);
+  const range = (command: string, least?: string, below?: string): string[] => {
+    const [name, epoch] = findTool(command)?.versioned?.[format] ?? [];
+    if (!name) return [];
+    return [least && `${name} >= ${epoch}${least}`, below && `${name} < ${epoch}${below}~`].filter(
+      (entry) => entry !== undefined,
+    );
+  };
   const limits = ties.flatMap(({ on, value }) => {
-    const [name, epoch] = findTool(on)?.versioned?.[format] ?? [];
-    if (!name || !/^\d[\d.]*$/.test(value)) return [];
     const next = value.replace(/\d+$/, (last) => String(Number(last) + 1));
-    return [`${name} >= ${epoch}${value}`, `${name} < ${epoch}${next}~`];
+    return /^\d[\d.]*$/.test(value) ? range(on, value, next) : [];
   });
   const build = [
-    ...known.flatMap((tool) => split(tool.build[format])),
+    ...known.flatMap((tool) => split(((plainTools && tool.plain) ?? tool.build)[format])),
     ...[...addons.tools].flatMap((names) => split(names[format])),
     ...guesses,
     ...limits,
+    ...runtimes.flatMap(({ command, least }) => range(command, least)),
+    ...Object.entries(accepts).flatMap(([command, versions]) =>
+      // A distribution's version may end in `~`, which sorts before the bare one.
+      range(command, /^>= ?(\d[\d.]*)$/.exec(versions)?.[1]?.concat("~")),
+    ),
+    ...systemPackages(config),
   ];
   const runs = known.filter(({ run }) => run);
-  const run = runs.flatMap((tool) => split(tool.run![format]));
-  run.push(...limits.filter((limit) => run.some((entry) => nameOf(entry) === nameOf(limit))));
+  const idle = runtimes
+    .filter(({ command }) => !runtimes.some((it) => it.command === command && it.starts))
+    .map(({ command }) => findTool(command)?.versioned?.[format][0]);
+  const run = runs.flatMap((tool) => split(tool.run![format])).filter((it) => !idle.includes(it));
   if (/(^|[\s=])node\s/m.test(config.raw("package", "commands") ?? "")) run.push("nodejs");
+  const asked = runtimes.flatMap(({ command, least, below }) => range(command, least, below));
+  run.push(
+    ...[...limits, ...asked].filter((it) => run.some((entry) => nameOf(entry) === nameOf(it))),
+  );
 
   const wanted = configured(config, format, "requires", run);
   const isBound = (entry: string): boolean => run.includes(entry) && entry.includes("SERIES");
@@ -60,6 +89,8 @@ export function requirements(sources: Sources, task: Task): Requirements {
     run: wanted.filter((entry) => !isBound(entry)),
     bound: wanted.filter(isBound),
     series: runs.find(({ series }) => series)?.series,
+    commands: needed,
+    flags: [...new Set(known.flatMap(({ flags }) => flags?.[format] ?? []))],
   };
   for (const name of guesses.filter((name) => format === "deb" && result.build.includes(name))) {
     warn(
@@ -68,6 +99,19 @@ export function requirements(sources: Sources, task: Task): Requirements {
     );
   }
   return result;
+}
+
+function systemPackages(config: Config): string[] {
+  const names = words(config.get("release", "system-packages") ?? "");
+  const bad = names.find((name) => !/^[\w/][\w.+~:/()-]*$/.test(name));
+  if (bad === undefined) return names;
+  const remedy = "Give package names, parted by spaces.";
+  throw config.invalid(
+    "release",
+    "system-packages",
+    `has "${bad}", which names no package`,
+    remedy,
+  );
 }
 
 /** An entry replaces the derived ones for its package, and `-NAME` only removes them. */

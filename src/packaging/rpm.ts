@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { Inventory } from "../audit/inventory.js";
+import type { Component } from "../audit/components.js";
 import { buildFailed } from "./builder.js";
+import { bundledLicenses } from "./bundled.js";
 import type { Description } from "./describe.js";
 import type { PackageFormat, Work } from "./format.js";
 import { MARK } from "./output.js";
@@ -19,7 +20,17 @@ export const rpm: PackageFormat = {
   write(work) {
     const spec = path.join(work.folder, `${work.description.name}.spec`);
     const template = readTemplates(work.templates, "rpm.spec").get("rpm.spec")!;
-    fs.writeFileSync(spec, MARK + render("rpm.spec", template, specValues(work)));
+    const source = (ending: string, text: string | undefined): string | undefined => {
+      const name = `${work.description.name}-${ending}`;
+      if (text) fs.writeFileSync(path.join(work.folder, name), text);
+      return text && name;
+    };
+    const values = {
+      ...specValues(work),
+      licenses: source("bundled-licenses.txt", bundledLicenses(work.description.bundled)),
+      key: source("signing-key.asc", work.key),
+    };
+    fs.writeFileSync(spec, MARK + render("rpm.spec", template, values));
     return spec;
   },
 
@@ -53,8 +64,8 @@ export const rpm: PackageFormat = {
   },
 };
 
-function specValues({ description: it, tarball }: Work): Values {
-  const { build, run, bound, series } = it.requirements;
+function specValues({ description: it, tarball, vendored, signature, key }: Work): Values {
+  const { build, run, bound, series, flags } = it.requirements;
   const tags = (tag: string, values: readonly string[]): string | undefined =>
     block(values.map((value) => `${tag}:`.padEnd(16) + value));
   const [weekday, day, month, year] = new Date(it.release.manifest.epoch * 1000)
@@ -71,7 +82,7 @@ function specValues({ description: it, tarball }: Work): Values {
     summary: escape(it.summary),
     // rpm reads a line that starts with % as a directive even if it was escaped, and drops one with #.
     description: it.description.map((line) => escape(line.replace(/^[%#]/, "> $&"))).join("\n"),
-    license: escape(it.license),
+    license: escape(it.wholeLicense),
     maintainer: escape(it.maintainer),
     homepage: it.homepage && escape(it.homepage),
     section: it.section ?? "Unspecified",
@@ -79,20 +90,30 @@ function specValues({ description: it, tarball }: Work): Values {
     source: path.basename(tarball.file),
     folder: tarball.folder,
     architecture: architectureTag(it),
-    "build-requires": tags("BuildRequires", build.map(escape)),
+    "build-requires": tags("BuildRequires", [...build, ...(key ? ["gnupg2"] : [])].map(escape)),
     requires: tags("Requires", [
       ...run.map(escape),
       // The source package is made before the build requirements are installed.
       ...bound.map((entry) => entry.replace("SERIES", `%(${series} 2>/dev/null || echo 0)`)),
     ]),
-    provides: tags("Provides", bundled(it.inventory)),
+    provides: tags("Provides", provides(it.bundled)),
     prefix: it.prefix,
     directory: `${it.prefix}/lib/${it.name}`,
-    installer,
-    test: it.release.manifest.tested ? `${installer} test` : undefined,
+    signature: signature && path.basename(signature),
+    ...(vendored
+      ? {
+          vendor: path.basename(vendored.vendor),
+          flags: block(flags.map(escape)),
+          command: escape(vendored.command),
+          install: block(vendored.install.map((line) => `${escape(line)} || exit 1`)),
+          test: vendored.test && escape(vendored.test),
+        }
+      : { installer, test: it.release.manifest.tested ? `${installer} test` : undefined }),
     files: block([
       ...(shared ? [] : [it.prefix]),
-      ...it.ownLicense.files.map((name) => `%license ${filePattern(name)}`),
+      ...it.ownLicense.files.map(
+        (name) => `%license ${vendored ? `${tarball.folder}/` : ""}${filePattern(name)}`,
+      ),
     ]),
   };
 }
@@ -108,14 +129,18 @@ function filePattern(name: string): string {
   return name.replace(/^-|[^\w./+\P{ASCII}-]/gu, "?");
 }
 
-function bundled({ packages, repositories }: Inventory): string[] {
+function provides(bundled: readonly Component[]): string[] {
   const plain = (name: string): string => name.replace(/[^\w@/.:+~-]/g, "_");
-  const provides = packages.map(({ type, name, version }) => {
+  const entries = bundled.map(({ kind, name, version }) => {
+    if (kind === "git" || kind === "file") return `bundled(${plain(name)})`;
+    const { namespace, provided } = ecosystemOf(kind)?.distribution ?? {};
+    const word = plain(provided?.(name) ?? name);
+    const capability = `bundled(${namespace ? `${namespace}(${word})` : word})`;
+    if (!version) return capability;
     const { epoch, version: rest } = packageVersion(version);
-    const capability = `${ecosystemOf(type)?.distribution?.namespace ?? plain(type)}(${plain(name)})`;
-    return `bundled(${capability}) = ${epoch ? `${epoch}:` : ""}${rest}`;
+    return `${capability} = ${epoch ? `${epoch}:` : ""}${rest}`;
   });
-  return [...new Set([...provides, ...repositories.map(({ name }) => `bundled(${plain(name)})`)])];
+  return [...new Set(entries)];
 }
 
 /** Keeps rpm from reading macros in `text`, and from reading a backslash as an escape. */

@@ -14,7 +14,11 @@ export type Values = Record<string, string | undefined>;
 const PLACEHOLDER = /\\\{\{|\{\{ *([\w-]+) *\}\}/g;
 
 /** The built-in templates, then the project's, then the user's. */
-export function templateFolders(config: Config, given: string | undefined): string[] {
+export function templateFolders(
+  config: Config,
+  given: string | undefined,
+  vendor = false,
+): string[] {
   const option = config.get("package", "templates");
   const own = option && projectPath(config, "package", "templates", option);
   const remedy = "Name a folder that holds rpm.spec or debian/.";
@@ -24,7 +28,8 @@ export function templateFolders(config: Config, given: string | undefined): stri
     throw config.invalid("package", "templates", `is "${option}", which has no templates`, remedy);
   if (given !== undefined && holdsNone(given))
     throw usageError(`There are no templates in ${given}.`, remedy);
-  return [ownFile("templates"), ...(own ? [own] : []), ...(given ? [path.resolve(given)] : [])];
+  const builtIn = ["templates", ...(vendor ? ["templates/vendor"] : [])].map((it) => ownFile(it));
+  return [...builtIn, ...(own ? [own] : []), ...(given ? [path.resolve(given)] : [])];
 }
 
 /** The template `name`, or each one under it, by relative path. Later folders win. */

@@ -46,7 +46,7 @@ testWith("curl", "zip")("each index format gives its packages a URL and a licenc
   const sbom = await printedJson("inspect", archive, "--sbom", "cyclonedx");
   expectValidCyclonedx(sbom);
   const rows = sbom.components.map(({ purl, licenses = [], externalReferences }) => [
-    purl,
+    decodeURIComponent(purl).replace(`?repository_url=${url}`, " from ORIGIN"),
     externalReferences.length,
     ...licenses
       .map((entry) => entry.license ?? entry)
@@ -56,11 +56,11 @@ testWith("curl", "zip")("each index format gives its packages a URL and a licenc
       ),
   ]);
   expect(rows).toEqual([
-    ["pkg:cargo/heck@0.5.0", 1, "declared MIT OR Apache-2.0"],
-    ["pkg:golang/example.org/Team/mod@v2.0.0%2Bincompatible", 2, "concluded MPL-2.0"],
-    ["pkg:maven/org.example/parent@1", 1, "declared Apache-2.0"],
-    ["pkg:maven/org.example/thing@3.1", 2, "declared Apache-2.0"],
-    ["pkg:pypi/modern@2.0", 1, "declared MIT AND Zlib"],
-    ["pkg:pypi/old-style@1.0", 1, "declared BSD License", "concluded BSD-2-Clause"],
+    ["pkg:cargo/heck@0.5.0 from ORIGIN", 1, "declared MIT OR Apache-2.0"],
+    ["pkg:golang/example.org/Team/mod@v2.0.0+incompatible", 2, "concluded MPL-2.0"],
+    ["pkg:maven/org.example/parent@1 from ORIGIN/maven2", 1, "declared Apache-2.0"],
+    ["pkg:maven/org.example/thing@3.1 from ORIGIN/maven2", 2, "declared Apache-2.0"],
+    ["pkg:pypi/modern@2.0 from ORIGIN", 1, "declared MIT AND Zlib"],
+    ["pkg:pypi/old-style@1.0 from ORIGIN", 1, "declared BSD License", "concluded BSD-2-Clause"],
   ]);
 });

@@ -46,7 +46,7 @@ describe("inspect", () => {
       ["library", "ISC", "concluded"],
     ]);
     expect(found.packages[0]).toMatchObject({
-      purl: "pkg:npm/%40scope/plain@1.0.0",
+      purl: `pkg:npm/%40scope/plain@1.0.0?repository_url=${encodeURIComponent(made.registry.url)}`,
       copyright: ["Copyright (c) 2020 Ada Example"],
       files: [{ vouchedBy: "package-lock.json", parts: ["web"] }],
     });
@@ -120,7 +120,7 @@ describe("--sbom", () => {
       "NOASSERTION",
       "BSD-3-Clause",
     ]);
-    expect(silent.externalRefs[0].referenceLocator).toBe("pkg:npm/silent@1.0.0");
+    expect(silent.externalRefs[0].referenceLocator).toMatch(/^pkg:npm\/silent@1\.0\.0\?repo/);
     expect(library.downloadLocation).toBe(`git+${made.url}/library.git@${made.libraryHead}`);
     expect(sbom.hasExtractedLicensingInfos).toContainEqual({
       licenseId: own.licenseDeclared,

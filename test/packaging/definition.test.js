@@ -46,7 +46,7 @@ testWith("rpmspec")("the spec comes from the release, and none of its code runs"
   const { definition, tarball, packages, stderr } = await packaged(app.archive, ["--rpm"]);
   const ask = (...args) => query("rpmspec", "-q", "--undefine=dist", ...args, definition).trim();
   expect(ask("--qf", "%{nvra}|%{summary}|%{license}|%{url}|%{packager}")).toBe(
-    "acme-my-app-1.2.0~rc.1-3.noarch|Does things|MIT|https://example.org/app|Jo Smith <jo@example.org>",
+    "acme-my-app-1.2.0~rc.1-3.noarch|Does things|MIT AND (MIT OR Apache-2.0) AND Zlib AND ISC|https://example.org/app|Jo Smith <jo@example.org>",
   );
   expect(ask("--buildrequires")).toBe("nodejs >= 1:20.19\nnpm");
   expect(ask("--requires")).toBe("libpq < 17\nnodejs");

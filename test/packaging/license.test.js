@@ -33,10 +33,14 @@ test("debian/copyright holds the files that SEE LICENSE IN names", async () => {
   expect(copyright).toContain("\n The terms of dep.\nComment: pkg:npm/dep@1.0.0");
 });
 
-testWith(...TOOLS.rpm)("an RPM has the project's as a licence file", async () => {
+testWith(...TOOLS.rpm)("an RPM has both as licence files", async () => {
   const file = binaryOf((await packaged(archive, ["--rpm", "--build"])).packages);
-  const name = query("rpm", "-qp", "--licensefiles", file).trim();
-  expect(read(extracted(file), name)).toBe("The terms of app.");
+  const root = extracted(file);
+  const names = query("rpm", "-qp", "--licensefiles", file).trim().split("\n");
+  expect(names.map((name) => read(root, name))).toEqual([
+    expect.stringContaining("The terms of dep."),
+    "The terms of app.",
+  ]);
 });
 
 test("a named file that is missing, a folder or outside the project is not read", () => {

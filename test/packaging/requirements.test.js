@@ -5,7 +5,10 @@ import { requirements } from "../../src/packaging/requirements.js";
 function derive(format, recipe, tools, ties = []) {
   const toolchain = { tools: Object.fromEntries(tools.map((tool) => [tool, "1"])), ties };
   const manifest = { toolchain, parts: [{ recipe }], repositories: [] };
-  const { build, run } = requirements({ config: new Config([]), manifest, format, addons: {} }, {});
+  const { build, run } = requirements(
+    { config: new Config([]), manifest, format, addons: { tools: new Set() } },
+    {},
+  );
   return { build: build.join(", "), run: run.join(", ") };
 }
 

@@ -39,13 +39,9 @@ const REFUSALS: Record<string, (key: string) => [cause: string, remedy: string]>
 export async function checkSignature(
   archive: string,
   keyring: string,
-  { signal, temporary }: Task & { temporary: string },
+  task: Task & { temporary: string },
 ): Promise<Signer> {
-  const home = fs.mkdtempSync(path.join(temporary, "gpg-"));
-  const gpg = (args: string[], input?: Buffer): Promise<GpgResult> =>
-    runGpg(["--homedir", home, ...ALONE, ...args], { signal, input });
-  await loadKeyring(keyring, home, gpg);
-
+  const gpg = await openKeyring(keyring, task);
   const signature = `${archive}.asc`;
   if (!isFile(signature)) {
     throw new ReleaseError(
@@ -67,6 +63,36 @@ export async function checkSignature(
   const error = new ReleaseError("SIGNATURE_INVALID", `${signature} ${cause}.`, remedy);
   error.output = message;
   throw error;
+}
+
+/** The signer's public key alone, in armour. */
+export async function exportKey(
+  keyring: string,
+  { fingerprint }: Signer,
+  task: Task & { temporary: string },
+): Promise<string> {
+  const gpg = await openKeyring(keyring, task);
+  const file = path.join(fs.mkdtempSync(path.join(task.temporary, "key-")), "key.asc");
+  await gpg([
+    "--armor",
+    "--export-options=export-minimal",
+    "--output",
+    file,
+    "--export",
+    fingerprint,
+  ]);
+  return fs.readFileSync(file, "utf8");
+}
+
+async function openKeyring(
+  keyring: string,
+  { signal, temporary }: Task & { temporary: string },
+): Promise<(args: string[], input?: Buffer) => Promise<GpgResult>> {
+  const home = fs.mkdtempSync(path.join(temporary, "gpg-"));
+  const gpg = (args: string[], input?: Buffer): Promise<GpgResult> =>
+    runGpg(["--homedir", home, ...ALONE, ...args], { signal, input });
+  await loadKeyring(keyring, home, gpg);
+  return gpg;
 }
 
 /** gpg exits 0 for expired and revoked keys, and 2 for a stranger's added signature. */

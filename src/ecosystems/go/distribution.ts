@@ -2,6 +2,11 @@ import path from "node:path";
 import { readIfPresent } from "../../support/paths.js";
 import { among, type DistributionFacts } from "../distribution.js";
 
+const CGO = ["CFLAGS", "CPPFLAGS", "CXXFLAGS", "LDFLAGS"].reduce(
+  (line, name) => `${line} CGO_${name}="$${name}"`,
+  "export",
+);
+
 export const distribution: DistributionFacts = {
   namespace: "golang",
   fetchesByPlatform: true,
@@ -11,5 +16,12 @@ export const distribution: DistributionFacts = {
     const name = /^\s*module\s+"?([^\s"]+)/m.exec(readIfPresent(path.join(root, "go.mod")))?.[1];
     return name ? { name, version: version?.replace(/^(?=\d)/, "v") } : undefined;
   },
-  tool: among([{ commands: /^go$/, build: { deb: "golang-go", rpm: "golang" } }]),
+  tool: among([
+    {
+      commands: /^go$/,
+      build: { deb: "golang-go", rpm: "golang" },
+      versioned: { deb: ["golang-go", "2:"], rpm: ["golang", ""] },
+      flags: { deb: CGO, rpm: `${CGO} GOFLAGS="$GOFLAGS -buildmode=pie"` },
+    },
+  ]),
 };

@@ -7,8 +7,13 @@ const JAVA = { deb: "default-jre-headless", rpm: "java-headless" };
 
 export const distribution: DistributionFacts = {
   namespace: "mvn",
+  provided: (name) => name.replace("/", ":"),
+  registry: {
+    usual: /^repo1?\.maven\.(apache\.)?org$/,
+    markers: ({ name }) => ({ file: `/${name.replace(/\.(?=.*\/)/g, "/")}/` }),
+  },
   async supplier({ id, url, download }) {
-    const [group, artifact] = id.name.split(":");
+    const [group, artifact] = id.name.split("/");
     const pom = download(new URL(`${artifact}-${id.version}.pom`, url).href);
     const named = ["organization/name", "developers/developer/name"]
       .map((place) => pom && parseXml(pom).text(place))
@@ -18,10 +23,12 @@ export const distribution: DistributionFacts = {
   ownId(root, version) {
     const pom = readXml(path.join(root, "pom.xml"));
     const group = pom.text("groupId") ?? pom.text("parent/groupId");
-    return group ? { name: `${group}:${pom.text("artifactId")}`, version } : undefined;
+    return group ? { name: `${group}/${pom.text("artifactId")}`, version } : undefined;
   },
   tool: among([
     { commands: /^mvn$/, build: same("maven"), run: JAVA, portable: true },
+    { commands: /^gradle$/, build: same("gradle"), run: JAVA, portable: true },
+    { commands: /^ant$/, build: same("ant"), run: JAVA, portable: true },
     {
       commands: /^(java|javac|jar|keytool)$/,
       build: { deb: "default-jdk-headless", rpm: "java-devel" },
@@ -29,5 +36,5 @@ export const distribution: DistributionFacts = {
       portable: true,
     },
   ]),
-  recipeTools: { maven: ["java"] },
+  recipeTools: { maven: ["java"], gradle: ["java"] },
 };

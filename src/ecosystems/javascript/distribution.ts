@@ -7,6 +7,10 @@ const NODE = same("nodejs");
 
 export const distribution: DistributionFacts = {
   namespace: "npm",
+  registry: {
+    usual: /^registry\.(npmjs\.org|yarnpkg\.com)$/,
+    markers: ({ name }) => ({ file: `/${name}/-/`, page: `/${name}` }),
+  },
   async supplier({ member }) {
     const text = (await member(/^[^/]+\/package\.json$/))?.toString() ?? "{}";
     const json = JSON.parse(text) as Record<string, PackageJson["author"]>;
@@ -19,12 +23,19 @@ export const distribution: DistributionFacts = {
     {
       commands: /^node$/,
       build: { deb: "nodejs >= 20.19", rpm: "nodejs >= 1:20.19" },
+      plain: NODE,
       versioned: { deb: ["nodejs", ""], rpm: ["nodejs", "1:"] },
       portable: true,
     },
     { commands: /^(npm|npx)$/, build: same("npm"), run: NODE, portable: true },
-    // A release brings these itself.
-    { commands: /^(javascript|pnpm|yarn)$/, build: same(""), run: NODE, portable: true },
+    // A release brings these itself, and so does its vendor form.
+    {
+      commands: /^(javascript|pnpm|yarn)$/,
+      build: same(""),
+      plain: NODE,
+      run: NODE,
+      portable: true,
+    },
     { commands: /^bun$/, build: same(""), run: NODE },
   ]),
   recipeTools: Object.fromEntries(

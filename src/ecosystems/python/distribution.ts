@@ -14,6 +14,10 @@ const unversioned = among([
 
 export const distribution: DistributionFacts = {
   namespace: "python3dist",
+  registry: {
+    usual: /^(pypi\.org|files\.pythonhosted\.org)$/,
+    markers: ({ name }) => ({ page: `/${name}` }),
+  },
   async supplier({ member }) {
     const metadata = await member(/^[^/]+\.dist-info\/METADATA$|^[^/]+\/PKG-INFO$/);
     const headers = metadata?.toString().split(/\r?\n\r?\n/)[0] ?? "";
