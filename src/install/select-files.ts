@@ -81,5 +81,5 @@ function findMatches(root: string, base: string, matches: (name: string) => bool
 }
 
 function isOurs(name: string): boolean {
-  return name === DISTRIBUTIONS || name === STATE;
+  return name === DISTRIBUTIONS || name === STATE || path.basename(name) === ".git";
 }

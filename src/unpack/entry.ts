@@ -7,6 +7,8 @@ export interface RawEntry {
   type: "file" | "directory" | "symlink" | "hardlink" | "other";
   size: number;
   executable: boolean;
+  /** The permission bits, in a tar archive. */
+  mode?: number;
   /** In seconds. */
   mtime: number;
   /** What a link points at; otherwise empty. */

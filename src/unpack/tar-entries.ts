@@ -62,6 +62,7 @@ export async function* tarEntries(
         type: type ?? "other",
         size,
         executable: ((header.mode ?? 0) & 0o100) !== 0,
+        mode: header.mode,
         mtime: Number(extended.get("mtime") ?? Number(header.mtime) / 1000) || 0,
         link: extended.get("linkpath") ?? text(block.subarray(157, 257)),
         chunks: () => reader.until(start + size),
