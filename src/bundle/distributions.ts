@@ -16,8 +16,8 @@ const TEMPTING =
 
 /** Gives each body one readable, unique name. The order of the downloads plays no part. */
 export function layOut(recording: Recording): Distributions {
-  const key = (entry: { url: string; accept?: string; scope?: string }): string =>
-    [entry.url, entry.accept, entry.scope].join("\n");
+  const key = (entry: Recording["downloads"][number]): string =>
+    [entry.url, entry.accept, entry.scope, JSON.stringify(entry.vary)].join("\n");
   const downloads = recording.downloads.toSorted((a, b) => compareText(key(a), key(b)));
   const repositories = recording.repositories.toSorted((a, b) => compareText(a.url, b.url));
   const wishes = [
@@ -55,8 +55,9 @@ export function layOut(recording: Recording): Distributions {
 }
 
 function fileName(url: string, id: PackageId | undefined): string {
+  const last = lastSegment(url);
   let name =
-    (id && indexFormats.find(({ type }) => type === id.type)?.fileName?.(id)) ?? lastSegment(url);
+    (id && indexFormats.find(({ type }) => type === id.type)?.fileName?.(id, last)) ?? last;
   if (id?.name.includes("/")) {
     // A file's own name may lack its package's scope, or give only the version.
     const short = path.posix.basename(id.name);

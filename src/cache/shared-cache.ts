@@ -20,6 +20,8 @@ export interface CacheEntry {
   /** The request headers that ask whether the body is still current. */
   validators?: Record<string, string>;
   body?: Stored;
+  /** The request's values of the headers by which the server chose it. */
+  vary?: Record<string, string>;
 }
 
 export function defaultCacheDirectory(): string {
@@ -104,7 +106,7 @@ export class SharedCache {
 
   async remember(
     key: string,
-    { url, status, headers, validators, body }: CacheEntry,
+    { url, status, headers, validators, body, vary }: CacheEntry,
   ): Promise<void> {
     const file = this.entryFile(key);
     const saved = {
@@ -113,6 +115,7 @@ export class SharedCache {
       headers,
       validators,
       body: body && { sha256: body.sha256, size: body.size },
+      vary,
     };
     const text = JSON.stringify({
       ...saved,

@@ -58,7 +58,7 @@ export interface Rules {
   only(name: string): readonly string[] | undefined;
   /** Shown beside the index's files, and instead of them at equal versions. */
   offers: readonly Offer[];
-  /** If given, the index's files are shown only where their URL is in it. */
+  /** If given, the index's files are shown only where it has their `comparable` URL. */
   cached?: ReadonlySet<string>;
   /** Versions to choose where they satisfy. */
   installed: readonly string[];

@@ -11,8 +11,8 @@ export interface Ask {
   offline?: boolean;
   /** Ask the server even for a package file that is cached. */
   fresh?: boolean;
-  /** Whether a lock file or an index page gives this body's digest. */
-  confirms?(body: Stored): Promise<boolean>;
+  /** Whether a lock file or an index vouches for a cached body. `again` if a client has had it. */
+  confirms?(body: Stored, again: boolean): Promise<boolean>;
   /** Throws if the request, or a redirect, may not go to a URL. */
   admit?(url: string): void;
 }
@@ -31,6 +31,16 @@ export interface Answer {
   package?: PackageId;
   /** It was shaped for the part that asked, and holds for no other. */
   scoped?: boolean;
+  /** The request's values of the headers by which the server chose it. */
+  vary?: Record<string, string>;
+  /** The server's own words for a refusal, on one line. Never recorded. */
+  reason?: string;
+  /** A refusal's body, for a package manager to print. Never recorded. */
+  text?: string;
+  /** The end of the URL, where a client may ask several sources for the same file. */
+  path?: string;
+  /** Why the source of `path` gave nothing. It fails the part, unless another source gives it. */
+  failure?: { code: string; message: string; remedy: string };
 }
 
 /** Throws a `ReleaseError` where it has no answer; that error fails the part. */

@@ -1,16 +1,20 @@
 import type http from "node:http";
 import { ReleaseError, toReleaseError } from "../support/errors.js";
 import { type Task, warn } from "../support/events.js";
-import { redactUrls } from "../support/secrets.js";
-import { listed } from "../support/text.js";
+import { hasPrefix } from "../support/urls.js";
 import { unalias } from "./alias.js";
 import type { Answer, Backend, Lock } from "./backend.js";
+import { answered, authorityRejected, loopbackDown, SKIP_IT } from "./failures.js";
 import { gitRepositoryOf, serveGit } from "./git/serve.js";
-import { listeningPorts, LOOPBACK, loopbackPorts, portOf } from "./loopback.js";
+import { isLoopbackUp, listeningPorts, LOOPBACK, loopbackPorts, portOf } from "./loopback.js";
 import type { Listening } from "./address.js";
 import { sendAnswer } from "./send.js";
+import { GRACE, Troubles } from "./troubles.js";
 
 const NOT_FOUND: Answer = { status: 404, headers: {} };
+/** How OpenSSL, GnuTLS, Node, Go, Java and rustls say that they know no such authority. */
+const DISTRUST =
+  /certificate.{0,40}(verif|problem|trusted|unknown|issuer|chain)|(verify|issuer|signed|peer).{0,20}certificate|PKIX|UNABLE_TO_VERIFY/i;
 
 /**
  * The build's one way to the network. It keeps every failure for `settle`, because a client's exit
@@ -24,15 +28,20 @@ export class Gateway {
   /** URL prefixes that get 404 and are neither fetched nor missed. */
   skipped: readonly string[] = [];
 
-  private readonly failures = new Map<string, ReleaseError>();
-  private readonly doubts = new Map<string, string>();
+  private readonly troubles: Troubles;
+  /** The origins for which a client has turned our certificate down, and none has then asked. */
+  private readonly distrusted = new Set<string>();
+  private readonly served = new Set<string>();
+  private loopbackUp = true;
   private readonly pending = new Set<Promise<unknown>>();
   private closeProxy: (() => void) | undefined;
 
   constructor(
     readonly backend: Backend,
     private readonly task: Task,
-  ) {}
+  ) {
+    this.troubles = new Troubles(task);
+  }
 
   async listen(): Promise<Listening> {
     const [listening, { startProxy }, authority] = await Promise.all([
@@ -45,52 +54,83 @@ export class Gateway {
       isOwnServer: (target) => LOOPBACK.test(target.hostname) && !origins.has(portOf(target)),
       request: (url, request, response) => this.handle(url, request, response),
       unreachable: (origin, reason) => {
-        if (reason) this.doubts.set(origin, `${origin} could not be reached: ${reason}`);
-        else this.doubts.delete(origin);
+        if (reason) this.troubles.doubt(origin, `${origin} could not be reached: ${reason}.`);
+        else this.troubles.dispel(origin);
+      },
+      distrusted: (origin) => {
+        if (this.skipped.some((prefix) => `${prefix}/`.startsWith(`${origin}/`))) return;
+        this.distrusted.add(origin);
+        // A client that trusts us may open more connections than it then needs.
+        if (this.served.has(origin)) return;
+        const { message, remedy } = authorityRejected(origin);
+        this.troubles.doubt(origin, `${message} ${remedy}`);
       },
     });
     this.closeProxy = close;
+    // A build may need no download, so this alone does not end it.
+    this.loopbackUp = isLoopbackUp();
+    if (!this.loopbackUp) warn(this.task, loopbackDown().message);
     return { ...address, authority: authority.pem, originPorts: [...origins] };
   }
 
   /** Answers a request made in this process. Unlike a client's, its failure is thrown. */
   async fetch(url: URL, headers: Record<string, string> = {}, offline?: boolean): Promise<Answer> {
-    if (this.skips(url.href)) return NOT_FOUND;
-    const answer = await this.backend.answer({ url, headers, offline, part: this.part });
-    if (answer.status === 401 || answer.status === 403) {
-      this.doubts.set(url.href, `${url.href} answered ${answer.status}; check your credentials`);
-    } else {
-      this.doubts.delete(url.href);
-    }
+    const answer = await this.ask(url, headers, offline);
+    if (answer.failure) throw revive(answer.failure);
     return answer;
   }
 
-  /** Waits for requests under way, warns of what was refused, and throws what has failed. */
-  async settle(): Promise<void> {
+  /**
+   * Waits for requests under way, warns of what was refused, and throws what has failed. Given the
+   * `output` of a command that failed, it also throws a cause that only the gateway can know.
+   */
+  async settle(output?: string): Promise<void> {
     while (this.pending.size > 0 && !this.task.signal?.aborted) await Promise.all(this.pending);
-    for (const doubt of this.doubts.values()) warn(this.task, redactUrls(`${doubt}.`));
-    const failures = [...this.failures.values()];
-    this.doubts.clear();
-    this.failures.clear();
-    const [first, ...others] = failures;
-    if (!first) return;
-    if (others.length === 0) throw first;
-    const messages = [...new Set(failures.map(({ message }) => message))].sort();
-    throw new ReleaseError(first.code, `Several requests failed:${listed(messages)}`, first.remedy);
+    const [origin] = this.distrusted;
+    this.distrusted.clear();
+    const blamed = DISTRUST.test(output ?? "") && origin;
+    if (blamed) this.troubles.dispel(blamed);
+    this.troubles.settle();
+    if (blamed) throw Object.assign(authorityRejected(blamed), { output });
+    if (output !== undefined && !this.loopbackUp) throw Object.assign(loopbackDown(), { output });
   }
 
   close(): void {
     this.closeProxy?.();
+    this.troubles.close();
   }
 
   private skips(url: string): boolean {
-    return this.skipped.some((prefix) => url.startsWith(prefix));
+    return this.skipped.some((prefix) => hasPrefix(url, prefix));
+  }
+
+  private async ask(url: URL, headers: Record<string, string>, offline?: boolean): Promise<Answer> {
+    if (this.skips(url.href)) return NOT_FOUND;
+    const answer = await this.backend.answer({ url, headers, offline, part: this.part });
+    const { status, reason, path } = answer;
+    if (status < 400 || status >= 500 || status === 404 || status === 410 || answer.body) {
+      this.troubles.dispel(url.href);
+    } else {
+      const remedy = status === 401 || status === 403 ? "Check your credentials. " : "";
+      // Some clients give their password only once they are asked for it.
+      const grace = status === 401 ? 3 * GRACE : GRACE;
+      this.troubles.doubt(
+        url.href,
+        `${answered(url.href, status, reason)} ${remedy}${SKIP_IT}`,
+        grace,
+      );
+    }
+    if (path && answer.body && status < 300) this.troubles.arrived(url, path);
+    return answer;
   }
 
   private handle(asked: URL, request: http.IncomingMessage, response: http.ServerResponse): void {
     const url = unalias(asked);
+    this.served.add(asked.origin);
+    this.distrusted.delete(asked.origin);
+    this.troubles.dispel(asked.origin);
     const work = this.route(url, request, response).catch((error: unknown) => {
-      this.failures.set(url, toReleaseError(error));
+      this.troubles.fail(url, toReleaseError(error));
       // Clients retry a 5xx for minutes, and the part has failed already.
       if (response.headersSent) response.destroy();
       else response.writeHead(404, { "content-length": 0 }).end();
@@ -113,22 +153,34 @@ export class Gateway {
       const { authorization } = request.headers;
       const remote = await this.backend.repository({ url: repository, authorization, part, lock });
       if (typeof remote === "object") {
-        this.doubts.delete(repository);
+        this.troubles.dispel(repository);
         return serveGit(remote, request, response);
       }
-      this.doubts.set(repository, `The Git repository ${repository} is missing, or refused entry`);
+      this.troubles.doubt(
+        repository,
+        `The Git repository ${repository} is missing, or refused entry. ${SKIP_IT}`,
+        3 * GRACE,
+      );
       answer = { status: remote, headers: { "www-authenticate": 'Basic realm="git"' } };
     } else if (request.method === "GET" || request.method === "HEAD") {
-      answer = await this.fetch(new URL(url), request.headers as Record<string, string>);
+      answer = await this.ask(new URL(url), request.headers as Record<string, string>);
+      if (answer.failure) this.troubles.fail(url, revive(answer.failure), answer.path);
     } else {
       const what = `${request.method} ${url}`;
-      this.doubts.set(what, `${what} was not sent: only downloads pass the gateway`);
+      this.troubles.doubt(
+        what,
+        `${what} was not sent: only downloads pass the gateway. ${SKIP_IT}`,
+      );
       answer = { status: 405, headers: { allow: "GET, HEAD" } };
     }
     // A client that is slow to read must not hold up `settle`.
     sendAnswer(request, response, answer).catch((error: unknown) => {
-      this.failures.set(url, toReleaseError(error));
+      this.troubles.fail(url, toReleaseError(error));
       response.destroy();
     });
   }
+}
+
+function revive({ code, message, remedy }: NonNullable<Answer["failure"]>): ReleaseError {
+  return new ReleaseError(code, message, remedy);
 }

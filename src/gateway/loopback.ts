@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import os from "node:os";
 import { runProcess } from "../support/processes.js";
 
 /** Matches a host name or address, with or without brackets, that means this machine. */
@@ -11,6 +12,18 @@ export function portOf(url: URL): number {
 /** The host as a socket wants it, without the brackets of an IPv6 address. */
 export function hostOf(url: URL): string {
   return url.hostname.replace(/^\[|\]$/g, "");
+}
+
+/** A new network namespace has it down, and a port can be bound there all the same. */
+export function isLoopbackUp(): boolean {
+  try {
+    return Object.values(os.networkInterfaces()).some((all) =>
+      all?.some(({ internal }) => internal),
+    );
+  } catch {
+    // Some systems do not let a program list its interfaces.
+    return true;
+  }
 }
 
 /** The ports of those `urls` that are on this machine. */

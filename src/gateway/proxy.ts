@@ -5,6 +5,10 @@ import net from "node:net";
 import tls from "node:tls";
 import { RESOLVING_HEADER, RESOLVING_USER } from "./resolving.js";
 import type { Authority } from "./authority.js";
+import { errorCode } from "../support/errors.js";
+import { once as onlyOnce } from "../support/once.js";
+import { loopbackDown } from "./failures.js";
+import { isJvmWith } from "./jvm-peer.js";
 import { hostOf, LOOPBACK, portOf } from "./loopback.js";
 import { NO_REPLY } from "./node-shim.js";
 import type { ProxyAddress } from "./address.js";
@@ -15,6 +19,8 @@ export interface ProxyHandlers {
   request(url: URL, request: http.IncomingMessage, response: http.ServerResponse): void;
   /** Something could not be passed on, or (without a `reason`) `origin` has answered after all. */
   unreachable(origin: string, reason?: string): void;
+  /** A client has left a TLS connection for `origin` unused, as one does that rejects our certificate. */
+  distrusted(origin: string): void;
 }
 
 interface Tunnel {
@@ -36,6 +42,8 @@ export async function startProxy(
   const tunnels = new WeakMap<net.Socket, Tunnel>();
   /** Connections that began by giving the password, in a CONNECT to the gateway itself. */
   const introduced = new WeakSet<net.Socket>();
+  /** Connections that have carried a request. */
+  const used = new WeakSet<net.Socket>();
   const server = http.createServer({
     requestTimeout: 0,
     keepAliveTimeout: 0,
@@ -67,6 +75,12 @@ export async function startProxy(
       const expected = Buffer.from(btoa(`${user}:${password}`));
       return given.length === expected.length && timingSafeEqual(given, expected);
     });
+  }
+
+  /** Whether a connection that gives no password with its request is known to have it. */
+  async function isIntroduced(socket: net.Socket): Promise<boolean> {
+    if (!introduced.has(socket) && (await isJvmWith(password, socket))) introduced.add(socket);
+    return introduced.has(socket);
   }
 
   function dial(target: URL): net.Socket {
@@ -106,7 +120,13 @@ export async function startProxy(
       const secureContext = authority.contextFor(hostOf(target));
       const options = { isServer: true, secureContext, ALPNProtocols: ["http/1.1"] };
       const secure = new tls.TLSSocket(socket, options);
-      tunnels.set(secure, { origin: `https://${hostAndPort}`, user });
+      const origin = `https://${hostAndPort}`;
+      tunnels.set(secure, { origin, user });
+      // Some clients send an alert. Others hang up, during the handshake or right after it.
+      const ended = onlyOnce(() => {
+        if (!used.has(secure) && server.listening) handlers.distrusted(new URL(origin).origin);
+      });
+      for (const event of ["error", "end", "close"]) secure.once(event, () => ended());
       server.emit("connection", secure);
     } else if (
       /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (\/|http)/.test(first.toString("latin1", 0, 16))
@@ -124,10 +144,10 @@ export async function startProxy(
   }
 
   server.on("connection", track);
-  server.on("connect", (request: http.IncomingMessage, socket: net.Socket, head: Buffer) => {
+  server.on("connect", async (request: http.IncomingMessage, socket: net.Socket, head: Buffer) => {
     const target = URL.parse(`http://${request.url}`);
     const user = takeLogin(request);
-    if (!user && !introduced.has(socket))
+    if (!user && !(await isIntroduced(socket)))
       return void socket.end(`HTTP/1.1 407 Password Required\r\n${CHALLENGE}`);
     if (!target) return void socket.end("HTTP/1.1 400 Bad Request\r\n\r\n");
     if (head.length > 0) socket.unshift(head);
@@ -147,10 +167,11 @@ export async function startProxy(
       openTunnel(socket, target, request.url!, user).catch(() => socket.destroy());
     }
   });
-  server.on("request", (request, response) => {
+  server.on("request", async (request, response) => {
     const login = takeLogin(request);
+    used.add(request.socket);
     const { origin, user = login } = tunnels.get(request.socket) ?? {};
-    if (!user && !origin && !introduced.has(request.socket)) {
+    if (!user && !origin && !(await isIntroduced(request.socket))) {
       return void response
         .writeHead(407, { "proxy-authenticate": REALM, "content-length": 0 })
         .end();
@@ -174,7 +195,9 @@ export async function startProxy(
     request.pipe(forwarded.on("error", () => response.destroy()));
   });
 
-  await once(server.listen(0, host), "listening");
+  await once(server.listen(0, host), "listening").catch((error: unknown) => {
+    throw errorCode(error) === "EADDRNOTAVAIL" ? loopbackDown() : error;
+  });
   const { port } = server.address() as net.AddressInfo;
   return {
     address: {

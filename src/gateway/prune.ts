@@ -11,15 +11,18 @@ export async function pruneIndexes(
   options: { formats: readonly IndexFormat[]; source: string; built: string; scratch: SharedCache },
 ): Promise<Recording> {
   const downloads = recording.downloads.map((download) => ({ ...download }));
+  correctPackages(downloads, options.formats);
   const files = downloads.filter(({ body, index }) => body && !index);
-  const packages = new Set(
-    files.flatMap((file) => (file.package ? [packageKey(file.package)] : [])),
-  );
+  const locked = new Set(recording.locked);
+  const packages = files.flatMap((file) => file.package ?? []);
+  const keys = new Set(packages.map(packageKey));
   const shipped: Shipped = {
     source: options.source,
     built: options.built,
     urls: new Set(files.map(({ url }) => url)),
-    has: (id) => packages.has(packageKey(id)),
+    packages,
+    has: (id) => keys.has(packageKey(id)),
+    locks: (id) => locked.has(packageKey(id)),
   };
   for (const format of options.formats) {
     const entries = downloads.filter(({ index }) => index === format.type);
@@ -38,6 +41,17 @@ export async function pruneIndexes(
     }
   }
   return { ...recording, downloads };
+}
+
+function correctPackages(downloads: Recording["downloads"], formats: readonly IndexFormat[]): void {
+  const bodies = new Map(downloads.flatMap(({ url, body }) => (body ? [[url, body.file]] : [])));
+  const download = (url: string): Buffer | undefined =>
+    bodies.has(url) ? fs.readFileSync(bodies.get(url)!) : undefined;
+  for (const entry of downloads) {
+    const { package: id, url } = entry;
+    const format = formats.find(({ type }) => type === id?.type);
+    if (id) entry.package = format?.correct?.({ id, url: new URL(url), download }) ?? id;
+  }
 }
 
 /** A page's links may be signed. The recording keeps them as it keeps any URL. */

@@ -1,15 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
-import {
-  type PackageId,
-  packageKey,
-  type RecordedDownload,
-  type RecordedRepository,
-} from "../cache/manifest.js";
+import { packageKey, type RecordedDownload, type RecordedRepository } from "../cache/manifest.js";
 import type { SharedCache, Stored } from "../cache/shared-cache.js";
 import { errorCode, ReleaseError } from "../support/errors.js";
 import type { Task } from "../support/events.js";
-import type { IndexFormat } from "./index-format.js";
+import { identify, type IndexFormat } from "./index-format.js";
+import { mergeVariants } from "./merge-variants.js";
+import { pathInSource } from "./other-sources.js";
+import { comparable } from "../support/urls.js";
 import { remembered } from "../support/once.js";
 import { redactUrls, type Secrets, secretsInHeader } from "../support/secrets.js";
 import {
@@ -43,6 +41,8 @@ export interface RecorderOptions extends Task {
 export interface Recording {
   downloads: Array<RecordedDownload & { body?: Stored }>;
   repositories: Array<RecordedRepository & { body?: Stored }>;
+  /** The key of each package that a lock file named. */
+  locked?: string[];
 }
 
 type Entry = Recording["downloads"][number];
@@ -50,7 +50,7 @@ type Entry = Recording["downloads"][number];
 /** Passes requests on and notes the answers. Within one run, a URL keeps its first answer. */
 export class Recorder implements Backend {
   readonly ports: Iterable<number>;
-  private readonly answers = new Map<string, Promise<Answer>>();
+  private readonly answers = new Map<string, Promise<Answer & { asked: Ask["headers"] }>>();
   private readonly entries = new Map<string, Entry>();
   private readonly repositories = new Map<string, GitRecording>();
   private readonly vouchers = new Map<string, string>();
@@ -63,28 +63,26 @@ export class Recorder implements Backend {
   async answer(ask: Ask): Promise<Answer> {
     const { url, headers, part } = ask;
     const accept = acceptVariant(headers);
-    const shared = `${url.href} ${accept}`;
-    const format = this.options.formats.find((format) => format.isPage(url, headers));
+    const shared = `${comparable(url.href)} ${accept}`;
+    const { formats } = this.options;
+    const format = formats.find((format) => format.isPage(url, headers));
     // Each part may be shown its own index pages.
-    const key = format ? `${shared} ${part}` : shared;
-    const answer = await remembered(this.answers, key, () => this.options.respond(ask));
-    // The client may come back with a password, or after finding that a cached file is stale.
-    if (answer.status === 401 || answer.status === 403 || answer.unconfirmed)
-      this.answers.delete(key);
+    const { answer, varied } = await this.respond(format ? `${shared} ${part}` : shared, ask);
 
     const { status, body } = answer;
     const entry: Entry = {
       url: redactUrls(url.href),
       accept,
+      vary: answer.vary,
       scope: answer.scoped ? part : undefined,
       status,
       headers: Object.keys(answer.headers).length > 0 ? answer.headers : undefined,
       parts: [],
       index: body && format?.type,
-      package: body && (answer.package ?? this.identify(url)),
+      package: body && (answer.package ?? identify(formats, url)),
       body,
     };
-    const kept = this.note(entry, part, answer.cached ?? false, entry.url !== url.href);
+    const kept = this.note(entry, part, answer.cached ?? false, varied || entry.url !== url.href);
     // What anything but a resolver reads must ship as it was served.
     if (!format) kept.index = undefined;
     return kept.body && body && kept.body.sha256 !== body.sha256
@@ -115,38 +113,63 @@ export class Recorder implements Backend {
   }
 
   vouch({ file, packages, urls = [] }: Lock): void {
-    for (const key of [...packages.map(packageKey), ...urls.map(redactUrls)])
+    for (const key of [...packages.map(packageKey), ...urls.map(redactUrls).map(comparable)])
       this.vouchers.set(key, file);
   }
 
   async finish(): Promise<Recording> {
-    const downloads = [...this.entries.values()].map((entry) => ({
+    const downloads = mergeVariants(this.entries.values()).map((entry) => ({
       ...entry,
       parts: entry.parts.sort(),
       vouchedBy:
-        this.vouchers.get(entry.url) ??
+        this.vouchers.get(comparable(entry.url)) ??
         (entry.package && this.vouchers.get(packageKey(entry.package))),
     }));
     const repositories = [];
     for (const repository of this.repositories.values())
       repositories.push(await repository.finish());
-    return { downloads, repositories };
+    return { downloads, repositories, locked: [...this.vouchers.keys()] };
   }
 
-  private identify(url: URL): PackageId | undefined {
-    return this.options.formats.map((format) => format.identify(url)).find(Boolean);
+  /** The answer that `key` keeps. It is `varied` if the server chose another for the first to ask. */
+  private async respond(key: string, ask: Ask): Promise<{ answer: Answer; varied: boolean }> {
+    const { asked, ...answer } = await remembered(this.answers, key, async () => ({
+      ...(await this.fetch(ask)),
+      asked: ask.headers,
+    }));
+    const names = Object.keys(answer.vary ?? {});
+    if (names.some((name) => asked[name] !== ask.headers[name])) {
+      const own = `${key} ${JSON.stringify(names.map((name) => ask.headers[name]))}`;
+      return { ...(await this.respond(own, ask)), varied: true };
+    }
+    // The client may come back with a password, or after finding that a cached file is stale.
+    if (answer.status === 401 || answer.status === 403 || answer.unconfirmed)
+      this.answers.delete(key);
+    return { answer, varied: false };
+  }
+
+  /** Where the client may have another source, it is shown a fault as it would be with no gateway. */
+  private async fetch(ask: Ask): Promise<Answer> {
+    const path = pathInSource(this.options.formats, ask);
+    try {
+      return { ...(await this.options.respond(ask)), path };
+    } catch (error) {
+      if (!path || !(error instanceof ReleaseError) || error.code !== "FETCH_FAILED") throw error;
+      const { code, message, remedy } = error;
+      return { status: 502, headers: {}, path, failure: { code, message, remedy } };
+    }
   }
 
   /** Adds `entry`, or merges it with the one that stands for the same request. */
   private note(entry: Entry, part: string, cached: boolean, hasSecret: boolean): Entry {
-    const key = JSON.stringify([entry.url, entry.accept, entry.scope]);
+    const key = JSON.stringify([entry.url, entry.accept, entry.scope, entry.vary]);
     const earlier = this.entries.get(key);
     const changed = earlier?.body && entry.body && earlier.body.sha256 !== entry.body.sha256;
     if (changed && hasSecret) {
       throw new ReleaseError(
         "URL_AMBIGUOUS",
         `${entry.url} gave different files for different secrets, and a release keeps no secret.`,
-        "Fetch the files from URLs that differ in more than a token or signature.",
+        "Fetch the files from URLs that differ in more than a token, signature or cookie.",
       );
     }
     const replaces = !earlier?.body || (changed && entry.package);

@@ -13,10 +13,13 @@ export async function sendAnswer(
 ): Promise<void> {
   const { body } = answer;
   const headers = { ...answer.headers, ...answer.transient };
-  if (!body)
-    return void response.writeHead(answer.status, { ...headers, "content-length": 0 }).end();
+  if (!body) {
+    const text = Buffer.from(answer.text ?? "");
+    response.writeHead(answer.status, { ...headers, "content-length": text.length });
+    return void response.end(text);
+  }
 
-  const range = parseRange(request.headers.range, body.size);
+  const range = answer.status < 300 ? parseRange(request.headers.range, body.size) : undefined;
   const { start, end } = range ?? { start: 0, end: body.size - 1 };
   if (range && start > end) {
     const refusal = { "content-range": `bytes */${body.size}`, "content-length": 0 };

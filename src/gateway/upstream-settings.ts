@@ -4,6 +4,7 @@ import { ReleaseError } from "../support/errors.js";
 import { readIfPresent } from "../support/paths.js";
 import { ESCAPE_PASSWORD } from "../support/secrets.js";
 import { decodeLoosely } from "../support/text.js";
+import { comparable, hasPrefix } from "../support/urls.js";
 
 /** The user's way to the network. None of it ships. */
 export interface UpstreamSettings {
@@ -31,6 +32,14 @@ export interface Mirror {
 export interface Credential {
   prefix: string;
   headers: Record<string, string>;
+  /** It holds for the whole server where no other fits, and none has a prefix nearer to the URL. */
+  loose?: boolean;
+  /** Folders, such as `@team`, that mark a URL as this loose credential's wherever they stand. */
+  scopes?: string[];
+  /** It takes the place of this `Authorization` value, wherever the client sends that. */
+  standIn?: string;
+  /** The package-URL type of the clients that it is for. No other package manager gets it. */
+  type?: string;
 }
 
 export const DEFAULT_UPSTREAM: UpstreamSettings = {
@@ -44,8 +53,12 @@ export const DEFAULT_UPSTREAM: UpstreamSettings = {
 
 /** Where to fetch `url` from. The longest prefix wins. */
 export function mirrored(url: string, mirrors: readonly Mirror[]): string {
-  const mirror = longest(mirrors.filter(({ prefix }) => url.startsWith(prefix)));
-  return mirror ? mirror.replacement + url.slice(mirror.prefix.length) : url;
+  const mirror = longest(mirrors.filter(({ prefix }) => hasPrefix(url, prefix)));
+  if (!mirror) return url;
+  const { prefix, replacement } = mirror;
+  return url.startsWith(prefix)
+    ? replacement + url.slice(prefix.length)
+    : replacement + comparable(url).slice(comparable(prefix).length);
 }
 
 /** A client's proxies or else the usual variables, as URLs. Throws for one that cannot be used. */
@@ -69,25 +82,11 @@ export function chooseProxies(given: Proxies = {}): Proxies {
   };
 }
 
-export function credentialFor(
-  url: URL,
-  credentials: readonly Credential[],
-): Credential | undefined {
-  const fits = ({ prefix }: Credential): boolean => {
-    const base = URL.parse(prefix.startsWith("//") ? url.protocol + prefix : prefix);
-    return (
-      base?.origin === url.origin &&
-      `${url.pathname}/`.startsWith(base.pathname.replace(/\/?$/, "/"))
-    );
-  };
-  return longest(credentials.filter(fits));
-}
-
 export function basicAuthorization(user: string, password: string): string {
   return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
 }
 
-/** Splits a URL that may hold `user:password@` into a public URL and a credential for its origin. */
+/** Splits a URL that may hold `user:password@` into a public URL and a credential for its server. */
 export function splitCredential(text: string): { url: string; credentials: Credential[] } {
   const url = URL.parse(text);
   if (!url || (!url.username && !url.password)) return { url: text, credentials: [] };
@@ -96,7 +95,10 @@ export function splitCredential(text: string): { url: string; credentials: Crede
     decodeLoosely(url.password),
   );
   url.username = url.password = "";
-  return { url: url.href, credentials: [{ prefix: url.origin, headers: { authorization } }] };
+  return {
+    url: url.href,
+    credentials: [{ prefix: url.href, headers: { authorization }, loose: true }],
+  };
 }
 
 /** `Authorization` values by host, from the user's `.netrc`. Its `default` entry goes to nobody. */

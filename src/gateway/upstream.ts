@@ -1,26 +1,27 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Dispatcher } from "undici";
 import { errorCode, errorMessage, ReleaseError } from "../support/errors.js";
+import { ownVersion } from "../support/own-files.js";
 import { once } from "../support/once.js";
 import { type Secrets, secretsInHeader, secretsInUrl } from "../support/secrets.js";
 import type { Ask } from "./backend.js";
 import { fetchFailed } from "./failures.js";
-import { trustContext } from "./trust.js";
-import {
-  chooseProxies,
-  credentialFor,
-  mirrored,
-  readNetrc,
-  splitCredential,
-  type UpstreamSettings,
-} from "./upstream-settings.js";
+import { connect, type Connections } from "./connections.js";
+import { isOwnHeader, select } from "./kept-headers.js";
+import { Logins } from "./logins.js";
+import { readRefusal, reasonOf, retryAfter } from "./refusal.js";
+import { mirrored, splitCredential, type UpstreamSettings } from "./upstream-settings.js";
 
-type Request = Pick<Ask, "url" | "headers" | "admit">;
+interface Request extends Pick<Ask, "url" | "headers" | "admit"> {
+  /** The package-URL type of the package manager that asks. */
+  client?: string;
+}
 
 export interface Reply {
   /** Where the redirects led, as it would be without mirrors. */
   url: URL;
   status: number;
+  statusText: string;
   headers: Dispatcher.ResponseData["headers"];
   body: Dispatcher.ResponseData["body"];
 }
@@ -35,28 +36,43 @@ const PUBLIC_HEADER = /^(accept(-.*)?|user-agent|if-.*)$/;
 
 /** Fetches from the real network, with the user's mirrors, proxy, authorities and credentials. */
 export class Upstream {
-  private readonly netrc = once(readNetrc);
+  private readonly logins = new Logins();
+  private readonly agent = once(() => `source-release/${ownVersion()}`);
+  /** Origins that have used up their retries, and not answered since. */
+  private readonly down = new Set<string>();
   private readonly answered = new Set<string>();
-  private dispatcher: Promise<Dispatcher> | undefined;
+  private connections: Promise<Connections> | undefined;
 
   constructor(
     readonly settings: UpstreamSettings,
-    private readonly secrets: Secrets,
+    readonly secrets: Secrets,
     private readonly signal?: AbortSignal,
   ) {}
 
   /** Hands the final reply to `consume`, and starts over if that or the request fails in passing. */
   async get<T>(request: Request, consume: (reply: Reply) => Promise<T>): Promise<T> {
     const { url } = request;
+    const wasDown = this.down.has(url.origin);
     for (let attempt = 0; ; attempt++) {
       let wait = 250 * 2 ** attempt;
       let reply: Reply | undefined;
       try {
         reply = await this.follow(request);
-        if (reply.status < 500 && reply.status !== 408 && reply.status !== 429)
+        const { status } = reply;
+        const pause = retryAfter(reply);
+        // Some servers tell of a rate limit with 403.
+        const passing =
+          status >= 500 || [408, 429].includes(status) || (status === 403 && pause !== undefined);
+        if (!passing) {
+          this.down.delete(url.origin);
           return await consume(reply);
-        wait = Math.max(wait, retryAfter(reply.headers["retry-after"]));
-        throw new Error(`the server answered ${reply.status}`);
+        }
+        wait = Math.max(wait, pause ?? 0);
+        const body = await readRefusal(reply).catch(() => "");
+        const reason = reasonOf(reply, this.secrets.redact(body));
+        const until =
+          wait > LONGEST_WAIT ? `, and asks for a pause of ${Math.ceil(wait / 1000)} s` : "";
+        throw new Error(`the server answered ${status}${reason ? ` ("${reason}")` : ""}${until}`);
       } catch (error) {
         this.signal?.throwIfAborted();
         const code = errorCode(error) ?? "";
@@ -68,8 +84,11 @@ export class Upstream {
           throw new UnknownHost(`there is no host named ${hostname}`);
         }
         const final = /CERT|SIGNATURE|ISSUER/.test(code) || wait > LONGEST_WAIT;
-        if (final || attempt >= this.settings.retries)
-          throw fetchFailed(url.href, errorMessage(error) || code);
+        // A build that goes on with its next source must not wait anew for each file.
+        if (final || attempt >= this.settings.retries || wasDown) {
+          this.down.add(url.origin);
+          throw fetchFailed(url.href, this.secrets.redact(errorMessage(error) || code));
+        }
       } finally {
         void reply?.body.dump().catch(() => {});
       }
@@ -79,7 +98,7 @@ export class Upstream {
 
   /** Gets ready for the first request, and contacts nobody. A failure is left for that request. */
   warmUp(): void {
-    (this.dispatcher ??= this.connect()).catch(() => {});
+    (this.connections ??= connect(this.settings)).catch(() => {});
   }
 
   /** Call it only while no request is under way. */
@@ -89,28 +108,32 @@ export class Upstream {
   }
 
   async close(): Promise<void> {
-    const { dispatcher } = this;
-    this.dispatcher = undefined;
-    await (await dispatcher?.catch(() => undefined))?.destroy();
+    const { connections } = this;
+    this.connections = undefined;
+    await (await connections?.catch(() => undefined))?.close();
   }
 
-  private async follow({ url: start, headers: given, admit }: Request): Promise<Reply> {
-    const dispatcher = await (this.dispatcher ??= this.connect());
+  private async follow({ url: start, headers: given, admit, client }: Request): Promise<Reply> {
+    const connections = await (this.connections ??= connect(this.settings));
     const cookies = new Map<string, string[]>();
-    let { credentials } = this.settings;
+    const inUrls = new Map<string, Record<string, string>>();
+    /** The client is shown no redirect, and some servers describe a file there. */
+    let described = {};
     let url = start;
     for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
       const address = splitCredential(mirrored(url.href, this.settings.mirrors));
       const target = new URL(address.url);
-      credentials = [...address.credentials, ...credentials];
-      const own = target.origin === start.origin;
-      const login = this.netrc().get(target.hostname);
+      for (const { headers } of address.credentials) inUrls.set(target.origin, headers);
+      const passed = select(
+        given,
+        (name) => target.origin === start.origin || PUBLIC_HEADER.test(name),
+      );
+      const asker = { type: client, authorization: passed.authorization };
       const headers: Record<string, string> = {
-        ...(login && { authorization: login }),
-        ...Object.fromEntries(
-          Object.entries(given).filter(([name]) => own || PUBLIC_HEADER.test(name)),
-        ),
-        ...credentialFor(target, credentials)?.headers,
+        "user-agent": this.agent(),
+        ...passed,
+        ...(inUrls.get(target.origin) ??
+          this.logins.headersFor(target, asker, this.settings.credentials)),
       };
       const jar = cookies.get(target.origin) ?? [];
       if (jar.length > 0) headers.cookie = [headers.cookie ?? [], jar].flat().join("; ");
@@ -119,7 +142,7 @@ export class Upstream {
         ...Object.entries(headers).flatMap((header) => secretsInHeader(...header)),
       );
 
-      const reply = await dispatcher.request({
+      const reply = await connections.to(target).request({
         origin: target.origin,
         path: target.pathname + target.search,
         method: "GET",
@@ -129,8 +152,10 @@ export class Upstream {
       this.answered.add(target.hostname);
       const { location, "set-cookie": set = [] } = reply.headers;
       if (![301, 302, 303, 307, 308].includes(reply.statusCode) || typeof location !== "string") {
-        return { url, status: reply.statusCode, headers: reply.headers, body: reply.body };
+        const { statusCode: status, statusText, body } = reply;
+        return { url, status, statusText, headers: { ...described, ...reply.headers }, body };
       }
+      described = { ...described, ...select(reply.headers, isOwnHeader) };
       await reply.body.dump();
       cookies.set(target.origin, [...jar, ...[set].flat().map((cookie) => cookie.split(";")[0]!)]);
       const next = URL.parse(location, target.href);
@@ -149,28 +174,4 @@ export class Upstream {
     }));
     return URL.parse(mirrored(url.href, reversed)) ?? url;
   }
-
-  private async connect(): Promise<Dispatcher> {
-    const { EnvHttpProxyAgent } = await import("undici");
-    const { authorities, proxy, timeout } = this.settings;
-    const tls = { secureContext: trustContext(authorities), rejectUnauthorized: true, timeout };
-    const proxies = chooseProxies(proxy);
-    // Given `proxyTls`, undici would speak TLS to a SOCKS proxy.
-    const socks = Object.values(proxies).some((address) => /^socks5?:/i.test(address ?? ""));
-    return new EnvHttpProxyAgent({
-      ...proxies,
-      connect: tls,
-      requestTls: tls,
-      proxyTls: socks ? undefined : tls,
-      proxyTunnel: false,
-      connections: 24,
-      headersTimeout: timeout,
-      bodyTimeout: timeout,
-    });
-  }
-}
-
-function retryAfter(header: string | string[] | undefined): number {
-  const text = String(header);
-  return (/^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now()) || 0;
 }

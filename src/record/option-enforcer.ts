@@ -14,11 +14,13 @@ import type {
   Lock,
   Responder,
 } from "../gateway/backend.js";
+import { identify } from "../gateway/index-format.js";
 import type { Recorder } from "../gateway/recorder.js";
 import { pageEditors } from "./pins/page-editors.js";
 import { remembered } from "../support/once.js";
 import { ecosystems, indexFormats } from "../ecosystems/table.js";
 import { redactUrls } from "../support/secrets.js";
+import { comparable } from "../support/urls.js";
 import { type Checksums, readChecksums } from "./pins/checksums.js";
 import { readInstalled, writeInstalled } from "./pins/last-fetched.js";
 import { LOCAL_LINKS } from "./pins/links.js";
@@ -66,7 +68,7 @@ export class OptionEnforcer implements Backend {
     const answer = await this.recorder.answer(ask);
     if (!answer.body) return answer;
     if (!page) this.check(redactUrls(url.href), answer.body.sha256);
-    const id = answer.package ?? indexFormats.map((format) => format.identify(url)).find(Boolean);
+    const id = answer.package ?? identify(indexFormats, url);
     await checker?.fetched(url, answer.body, id, id?.type ?? page?.type);
     return answer;
   }
@@ -88,7 +90,7 @@ export class OptionEnforcer implements Backend {
   async vouch(lock: Lock, part: string): Promise<void> {
     this.recorder.vouch(lock);
     const { checker, filter } = await this.of(part);
-    filter.lockFiles.add(path.resolve(this.options.root, lock.file));
+    filter.files.addLock(path.resolve(this.options.root, lock.file), lock.packages);
     checker.locked(lock);
   }
 
@@ -129,7 +131,7 @@ export class OptionEnforcer implements Backend {
 
   private check(url: string, digest: string): void {
     this.digests.set(url, digest);
-    const expected = this.checksums.files.get(url);
+    const expected = this.checksums.files.get(comparable(url));
     if (!expected || expected.digest === digest) return;
     throw new ReleaseError(
       "CONTENT_CHANGED",

@@ -5,7 +5,6 @@ import type { Manifest } from "../cache/manifest.js";
 import { SharedCache } from "../cache/shared-cache.js";
 import { cachePath } from "../cache/upkeep.js";
 import type { Config } from "../config/config.js";
-import { lines, words } from "../config/values.js";
 import { ReleaseError } from "../support/errors.js";
 import { type Task, taskOf, warn } from "../support/events.js";
 import { liveResponder } from "../gateway/live.js";
@@ -15,13 +14,13 @@ import { Upstream } from "../gateway/upstream.js";
 import {
   type Credential,
   DEFAULT_UPSTREAM,
-  type Mirror,
   splitCredential,
 } from "../gateway/upstream-settings.js";
 import { isWritableFolder } from "../support/paths.js";
-import { clients, indexFormats } from "../ecosystems/table.js";
+import { clients, ecosystems, indexFormats } from "../ecosystems/table.js";
 import { SECRET_NAME, type Secrets, secretsInHeader } from "../support/secrets.js";
 import { OptionEnforcer } from "./option-enforcer.js";
+import { readMirrors } from "./pins/mirrors.js";
 
 export interface NetworkOptions extends Task {
   /** The shared cache's folder. */
@@ -58,14 +57,13 @@ export class UserNetwork {
 
   /** Takes up the indexes, credentials, authorities and proxy of every client. */
   async probeClients(root: string): Promise<void> {
-    const { temporary, signal } = this.options;
-    const found = await Promise.all(
-      clients.map((client) => client.probe(root, { temporary, signal })),
-    );
+    const task = { ...taskOf(this.options), temporary: this.options.temporary };
+    const found = await Promise.all(clients.map((client) => client.probe(root, task)));
     clients.forEach(({ name }, index) => (this.indexes[name] = found[index]?.indexes ?? {}));
-    const credentials = (this.credentials = found.flatMap(
-      (settings) => settings?.credentials ?? [],
-    ));
+    const credentials = (this.credentials = clients.flatMap((client, index) => {
+      const type = ecosystems.find((each) => each.clients?.includes(client))?.index?.type;
+      return (found[index]?.credentials ?? []).map((credential) => ({ type, ...credential }));
+    }));
     const headers = credentials.flatMap((credential) => Object.entries(credential.headers));
     this.secrets.hide(...headers.flatMap((header) => secretsInHeader(...header)));
     await this.upstream.reconfigure({
@@ -165,18 +163,6 @@ function openCache(options: NetworkOptions & { temporary: string }): SharedCache
     throw new ReleaseError("NO_PERMISSION", `${problem}.`, "Name another with --cache.");
   warn(options, `${problem}, so downloads are not kept. Name another with --cache.`);
   return new SharedCache(path.join(options.temporary, "cache"));
-}
-
-function readMirrors(config: Config): Mirror[] {
-  return Object.entries(config.section("mirrors")).flatMap(([name, value]) =>
-    lines(value).map((line) => {
-      const [prefix, replacement, ...rest] = words(line);
-      if (prefix && replacement && rest.length === 0 && URL.canParse(replacement))
-        return { prefix, replacement };
-      const remedy = "Write a URL prefix, a space, and the prefix to fetch from instead.";
-      throw config.invalid("mirrors", name, "is not two URL prefixes", remedy);
-    }),
-  );
 }
 
 function readNumber(config: Config, option: string, fallback: number): number {

@@ -2,6 +2,9 @@ import { decodeLoosely } from "./text.js";
 /** The names of query parameters, options and variables whose values are secret. */
 export const SECRET_NAME =
   /^(.*[-_;.])?((auth)?token|secret|password|passwd|signature|credential|api[-_]?key|(access|secret)[-_]?key(id)?|sig|auth|jwt)$/i;
+/** A token that only says where a list goes on. */
+const PAGING_TOKEN =
+  /(^|[-_;.$])(page|paging|pagination|continuation|continue|next|prev|start|starting|cursor|marker|resumption|skip|scroll)[-_.]token$/i;
 /** The rest of a signed URL is no secret, but is new each time. */
 const SIGNING_PARAMETER = /^(amp;)?x-(amz|goog)-/i;
 
@@ -17,6 +20,11 @@ export const ESCAPE_PASSWORD = "Percent-encode any #, / or ? in a password.";
 const UNESCAPED_LOGIN =
   /\b([a-z][a-z\d+.-]{0,20}:\/\/)([^\s"'<>\\/?#:[]*):(?!\d{1,5}\b)[^\s"'<>\\/?#@]*['/?#][^\s"<>\\@]{0,2000}@/gi;
 
+/** Whether the query parameter or header of this name holds a secret. */
+export function isSecretParameter(name: string): boolean {
+  return SECRET_NAME.test(name) && !PAGING_TOKEN.test(name);
+}
+
 /** `text` with every URL in it freed of passwords, tokens and signatures. */
 export function redactUrls(text: string): string {
   // Without its password, such a login is an ordinary one for the second pass.
@@ -31,7 +39,7 @@ export function redactUrls(text: string): string {
         /ssh/i.test(scheme) ? `${scheme}//${user.split(":")[0]}@` : `${scheme}//`,
       )
       .replace(/([?&])([^=&#]+)=([^&#]*)/g, (whole, mark: string, name: string) =>
-        SECRET_NAME.test(name) || SIGNING_PARAMETER.test(name)
+        isSecretParameter(name) || SIGNING_PARAMETER.test(name)
           ? `${mark}${name}=${REDACTED}`
           : whole,
       ),
@@ -40,9 +48,16 @@ export function redactUrls(text: string): string {
 
 /** The values that `redactUrls` would take out of `url`. */
 export function secretsInUrl(url: URL): string[] {
-  const values = [...url.searchParams].filter(([name]) => SECRET_NAME.test(name));
+  // A file may hold one as it was sent, or decoded with or without `+` for a space.
+  const values = [...url.search.matchAll(/[?&]([^=&]+)=([^&]*)/g)]
+    .filter(([, name]) => isSecretParameter(decodeLoosely(name!)))
+    .flatMap(([, , value = ""]) => [
+      value,
+      decodeLoosely(value),
+      decodeLoosely(value.replaceAll("+", " ")),
+    ]);
   const user = /ssh/.test(url.protocol) ? "" : url.username;
-  return [decodeLoosely(url.password || user), ...values.map(([, value]) => value)].filter(Boolean);
+  return [...new Set([decodeLoosely(url.password || user), ...values])].filter(Boolean);
 }
 
 /** Shorter values turn up in ordinary text, where a match would mean nothing. */
@@ -75,7 +90,7 @@ export class Secrets {
 /** The secrets in a request header, in each form that a file might hold them. */
 export function secretsInHeader(name: string, value: string): string[] {
   if (name === "cookie") return value.split(/;\s*/);
-  if (name !== "authorization") return SECRET_NAME.test(name) ? [value] : [];
+  if (name !== "authorization") return isSecretParameter(name) ? [value] : [];
   const token = value.slice(value.indexOf(" ") + 1);
   if (!/^basic /i.test(value)) return [token];
   const pair = Buffer.from(token, "base64").toString();

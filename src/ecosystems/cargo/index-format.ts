@@ -11,8 +11,10 @@ import { findProjectFiles } from "../../support/project-files.js";
 /** Cargo's sparse index: one page a crate, one JSON line a version. */
 export const cargoIndex: IndexFormat = {
   type: "cargo",
+  agent: /^cargo[/ ]/,
   // Other servers have `NAME/VERSION/download` too, for files that may change.
   identify: (url) => (/\/crates\/|\.crate$/.test(url.pathname) ? crateAt(url) : undefined),
+  identifyContent,
   fileName: ({ name, version }) => `${name}-${version}.crate`,
   isPage: (_, headers) => "cargo-protocol" in headers,
   prune,
@@ -24,10 +26,12 @@ interface Entry {
   vers: string;
   deps: Array<{ name: string; req: string; kind?: string; package?: string | null }>;
   yanked?: boolean;
+  pubtime?: string;
 }
 
 /** What Cargo resolves by. Registries add other fields to old versions. */
-const FIELDS = "name vers deps cksum features features2 yanked links v rust_version".split(" ");
+const FIELDS = `name vers deps cksum features features2 yanked links v rust_version
+  pubtime`.split(/\s+/);
 
 function crateAt(url: URL): PackageId | undefined {
   const place = decodeLoosely(url.pathname);
@@ -48,9 +52,10 @@ async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<st
     parseCargoLock(fs.readFileSync(file, "utf8")),
   );
   const locked = new Set(locks.filter(isFromRegistry).map((id) => `${id.name} ${id.version}`));
-  const files = [...shipped.urls].flatMap(
-    (url) => (URL.canParse(url) && crateAt(new URL(url))) || [],
-  );
+  const files = [
+    ...[...shipped.urls].flatMap((url) => (URL.canParse(url) && crateAt(new URL(url))) || []),
+    ...(shipped.packages ?? []).filter(({ type }) => type === "cargo"),
+  ];
   const used = new Set([...locked, ...files.map(({ name, version }) => `${name} ${version}`)]);
   const named = new Set([...locks, ...files].map(({ name }) => name));
 
@@ -86,10 +91,15 @@ async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<st
 
   return pages.map((page) => {
     if (page.url.pathname.endsWith("/config.json")) return page.read().toString();
-    return parseEntries(page)
-      ?.filter((entry) => kept.has(key(entry)))
-      .sort((a, b) => compareText(a.vers, b.vers))
-      .map((entry) => ({ ...entry, yanked: !used.has(key(entry)) && Boolean(entry.yanked) }))
+    const entries = parseEntries(page)?.filter((entry) => kept.has(key(entry)));
+    // A yank or a date that comes later steers only where there is a choice.
+    const settled = (entry: Entry): Entry =>
+      new Set(entries?.map(key)).size > 1
+        ? { ...entry, yanked: Boolean(entry.yanked) }
+        : { ...entry, yanked: !used.has(key(entry)) && Boolean(entry.yanked), pubtime: undefined };
+    return entries
+      ?.sort((a, b) => compareText(a.vers, b.vers))
+      .map(settled)
       .map((entry) => FIELDS.map((field) => [field, entry[field as keyof Entry]]))
       .map((fields) => `${JSON.stringify(Object.fromEntries(fields))}\n`)
       .join("");
@@ -120,15 +130,28 @@ function satisfies(version: string, requirement: string): boolean {
   return semver.satisfies(version, terms.join(" "));
 }
 
+/** A registry's `dl` setting may give its crates any address. */
+async function identifyContent(
+  _: URL,
+  member: PackageFile["member"],
+): Promise<PackageId | undefined> {
+  const { name, version } = await readPackage(member);
+  return typeof name === "string" && typeof version === "string"
+    ? { type: "cargo", name, version }
+    : undefined;
+}
+
 async function license({ member }: PackageFile): Promise<string | undefined> {
+  return spdxOfCrate((await readPackage(member)).license);
+}
+
+async function readPackage(member: PackageFile["member"]): Promise<Record<string, unknown>> {
   const manifest = await member(/^[^/]+\/Cargo\.toml$/);
   try {
-    return spdxOfCrate(
-      (parse(manifest?.toString() ?? "").package as { license?: unknown })?.license,
-    );
+    return { ...(parse(manifest?.toString() ?? "").package as object) };
   } catch {
     // Cargo once published manifests that are not valid TOML.
-    return undefined;
+    return {};
   }
 }
 

@@ -1,18 +1,19 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { sha256 } from "../../cache/digest.js";
 import { readToml } from "../../config/toml.js";
-import { words } from "../../config/values.js";
 import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
 import { findProjectFiles } from "../../support/project-files.js";
 import { once } from "../../support/once.js";
 import { findCommand, readIfPresent } from "../../support/paths.js";
-import { readProcess } from "../../support/processes.js";
+import type { Task } from "../../support/events.js";
 import type { UserSettings } from "../ecosystem.js";
+import { type ProviderSettings, registryToken, variable } from "./passwords.js";
 
 type Table = Record<string, string | undefined>;
 
-interface CargoConfig {
+interface CargoConfig extends ProviderSettings {
   registries?: Record<string, Table>;
   source?: Record<string, Table>;
   http?: Table;
@@ -23,14 +24,11 @@ interface CargoConfig {
  * variable, and its value is the index that is asked. Where the setting has another value, that
  * follows the key after `=`; a release thus drops the setting with the index, if it is unused.
  */
-export async function probeCargo(
-  root: string,
-  task: { signal?: AbortSignal },
-): Promise<UserSettings | undefined> {
+export async function probeCargo(root: string, task: Task): Promise<UserSettings | undefined> {
   if (!findCommand("cargo")) return undefined;
   const usesCargo = once(() => findProjectFiles(root, "Cargo.toml").length > 0);
   try {
-    return await readUserSettings(root, usesCargo, task.signal);
+    return await readUserSettings(root, usesCargo, task);
   } catch (error) {
     // A fault in Cargo's settings must not stop the release of a project with no Rust in it.
     if (usesCargo()) throw error;
@@ -41,7 +39,7 @@ export async function probeCargo(
 async function readUserSettings(
   root: string,
   usesCargo: () => boolean,
-  signal: AbortSignal | undefined,
+  task: Task,
 ): Promise<UserSettings> {
   const home = process.env.CARGO_HOME ?? path.join(os.homedir(), ".cargo");
   const user = readSettings(home, "config");
@@ -87,15 +85,18 @@ async function readUserSettings(
     if (process.env[variable(name, "index")]) record(variable(name, "index"), url, asked);
     else if (user.registries?.[name]?.index) record(`registries.${name}.index`, url, asked);
 
-    const provider = user.registries?.[name]?.["credential-provider"];
-    const token = setting(name, "token") ?? (await providedToken(provider, usesCargo, signal));
-    if (!token || !url.startsWith("sparse+") || !URL.canParse(url.slice(7))) continue;
-    // Crates come from another path of the same server.
-    const { href, origin } = new URL(url.slice(7));
-    const headers = { authorization: token };
-    credentials.push({ prefix: href, headers }, { prefix: origin, headers });
-    // Cargo will not use a private registry without a token. The gateway swaps in the real one.
-    record(variable(name, "token"), "none", url);
+    if (!url.startsWith("sparse+") || !URL.canParse(url.slice(7))) continue;
+    const stored = setting(name, "token");
+    const token = usesCargo()
+      ? await registryToken({ name, index: url, stored, user, project }, task)
+      : stored;
+    if (!token) continue;
+    // Cargo will not use a private registry without a token. It sends this one wherever it would
+    // send the real one, which the gateway swaps in.
+    const standIn = `no-${sha256(url).slice(0, 4)}`;
+    const credential = { prefix: url.slice(7), headers: { authorization: token } };
+    credentials.push({ ...credential, standIn }, { ...credential, loose: true });
+    record(variable(name, "token"), standIn, url);
     record(variable(name, "credential-provider"), "cargo:token", url);
   }
 
@@ -116,24 +117,9 @@ function readSettings(folder: string, name: string): CargoConfig {
   return (file && readToml<CargoConfig>(file, `Cargo's ${path.basename(file)}`)) || {};
 }
 
-function variable(registry: string, key: string): string {
-  return `CARGO_REGISTRIES_${registry}_${key}`.toUpperCase().replaceAll("-", "_");
-}
-
 function registryNames(configured: Record<string, Table>): string[] {
   const fromVariables = Object.keys(process.env).flatMap(
     (name) => /^CARGO_REGISTRIES_(\w+)_INDEX$/.exec(name)?.[1]?.toLowerCase() ?? [],
   );
   return [...Object.keys(configured), ...fromVariables];
-}
-
-/** The output of a `cargo:token-from-stdout` provider. It runs only for a project with Rust code. */
-async function providedToken(
-  provider: string | string[] | undefined,
-  wanted: () => boolean,
-  signal: AbortSignal | undefined,
-): Promise<string | undefined> {
-  const [kind, command, ...args] = Array.isArray(provider) ? provider : words(provider ?? "");
-  if (kind !== "cargo:token-from-stdout" || !command || !wanted()) return undefined;
-  return (await readProcess(command, args, { signal })).trim();
 }

@@ -1,9 +1,21 @@
-import type { PackageId } from "../../cache/manifest.js";
+import { type PackageId, packageKey } from "../../cache/manifest.js";
 import { compareText, decodeLoosely } from "../../support/text.js";
 import type { IndexFormat, Page, Shipped } from "../../gateway/index-format.js";
 
 /** The module proxy protocol. A module declares no licence, so its licence files speak for it. */
-export const goIndex: IndexFormat = { type: "golang", identify, isPage, prune };
+export const goIndex: IndexFormat = {
+  type: "golang",
+  identify,
+  isFixed: isGo,
+  pathInSource: ({ pathname }) => MODULE_FILE.exec(decodeLoosely(pathname))?.[0],
+  // Go reads these tags whatever the status, and static hosts serve them from their 404 page.
+  readRefusal: (url, body) => (url.search === "?go-get=1" ? importTags(body) : undefined),
+  isPage,
+  prune,
+};
+
+const MODULE_FILE =
+  /\/([a-z\d-]+\.)+[a-z][a-z\d-]*(\/.+)?\/@(v\/[^/]+|latest)$|\/sumdb\/[^/]+\/supported$/;
 
 const VERSION_PAGE = /\/@(v\/(list|[^/]+\.info)|latest)$/;
 const CHECKSUM_DATABASE =
@@ -25,8 +37,12 @@ function withCapitals(text: string): string {
   return text.replace(/!([a-z])/g, (_, letter: string) => letter.toUpperCase());
 }
 
+function isGo(headers: Readonly<Record<string, string>>): boolean {
+  return /^Go-http-client|^GoCommand/.test(headers["user-agent"] ?? "");
+}
+
 function isPage(url: URL, headers: Readonly<Record<string, string>>): boolean {
-  if (!/^Go-http-client|^GoCommand/.test(headers["user-agent"] ?? "")) return false;
+  if (!isGo(headers)) return false;
   const place = decodeLoosely(url.pathname);
   return url.search === "?go-get=1" || VERSION_PAGE.test(place) || CHECKSUM_DATABASE.test(place);
 }
@@ -35,6 +51,8 @@ async function prune(
   pages: readonly Page[],
   shipped: Shipped,
 ): Promise<Array<string | null | undefined>> {
+  // A version steers a query once Go has read its date, or the retractions in its go.mod.
+  const dated = new Set(pages.flatMap(({ url }) => identify(url) ?? []).map(packageKey));
   return pages.map(({ url, read }) => {
     const place = decodeLoosely(url.pathname);
     if (url.search === "?go-get=1") return importTags(read().toString());
@@ -44,13 +62,17 @@ async function prune(
     const ships = (version: string): boolean => {
       const escaped = version.replace(/[A-Z]/g, (letter) => `!${letter.toLowerCase()}`);
       const id = identify(new URL(`./${encodeURIComponent(escaped)}.mod`, url));
-      return id !== undefined && shipped.has(id);
+      return id !== undefined && (shipped.has(id) || dated.has(packageKey(id)));
     };
-    const versions = read().toString().match(/^\S+/gm) ?? [];
-    return [...new Set(versions)]
-      .filter(ships)
+    // Where a proxy has no `@latest`, Go goes by the time that may follow a version.
+    const rows =
+      read()
+        .toString()
+        .match(/^\S+( \d{4}-\S+)?/gm) ?? [];
+    return [...new Set(rows)]
+      .filter((row) => ships(row.split(" ")[0]!))
       .sort(compareText)
-      .map((version) => `${version}\n`)
+      .map((row) => `${row}\n`)
       .join("");
   });
 }

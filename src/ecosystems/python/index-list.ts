@@ -1,4 +1,4 @@
-import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
+import { type Credential, readNetrc, splitCredential } from "../../gateway/upstream-settings.js";
 
 /** Gathers a client's index settings. A release keeps or drops each URL, so each has its own key. */
 export class IndexList {
@@ -11,6 +11,10 @@ export class IndexList {
       const { url, credentials } = splitCredential(text);
       const position = String(Object.keys(this.indexes).length).padStart(2, "0");
       this.indexes[`${setting} ${position} ${label}`.trim()] = url;
+      // For an index with no login of its own, .netrc goes before that of its neighbour.
+      const authorization = readNetrc().get(URL.parse(url)?.hostname ?? "");
+      if (credentials.length === 0 && authorization && setting !== "trusted-host")
+        credentials.push({ prefix: url, headers: { authorization }, loose: true });
       this.credentials.push(...credentials);
     }
   }

@@ -5,10 +5,11 @@ import type { Recording } from "../../gateway/recorder.js";
 import { pageEditors } from "./page-editors.js";
 import { indexFormats } from "../../ecosystems/table.js";
 import { compareText } from "../../support/text.js";
+import { comparable } from "../../support/urls.js";
 import { LOCAL_LINKS } from "./links.js";
 
 export interface Checksums {
-  /** SHA-256 digests by URL. */
+  /** SHA-256 digests by `comparable` URL. */
   files: Map<string, { digest: string; place: string }>;
   repositories: Map<string, GitRefs>;
 }
@@ -29,7 +30,7 @@ export function readChecksums(config: Config): Checksums {
           "Write URL sha256:HEX, or URL REF OBJECT for Git.",
         );
       if (digest) {
-        checksums.files.set(url, { digest, place: config.where("checksums", option) });
+        checksums.files.set(comparable(url), { digest, place: config.where("checksums", option) });
         continue;
       }
       const known = checksums.repositories.get(url) ?? { refs: {} };
@@ -44,16 +45,19 @@ export function readChecksums(config: Config): Checksums {
 
 /** The lines of `[checksums]` for what no lock file or pin can fix. */
 export function checksumLines({ downloads, repositories }: Recording): string[] {
-  const files = downloads.flatMap(({ url, body, index, package: id, vouchedBy = "checksum" }) => {
-    // A registry never changes a version's file, so its pin is enough.
-    const pinned =
-      id &&
-      pageEditors.has(id.type) &&
-      indexFormats.some((format) => format.identify(new URL(url))) &&
-      !url.startsWith(LOCAL_LINKS);
-    if (!body || index || pinned || vouchedBy !== "checksum") return [];
-    return `${url.startsWith("file:") ? encodeURI(url) : url} sha256:${body.sha256}`;
-  });
+  const files = downloads.flatMap(
+    ({ url, body, index, package: id, vary, vouchedBy = "checksum" }) => {
+      // A registry never changes a version's file, so its pin is enough.
+      const pinned =
+        id &&
+        pageEditors.has(id.type) &&
+        indexFormats.some((format) => format.identify(new URL(url))) &&
+        !url.startsWith(LOCAL_LINKS);
+      // A URL with several answers has no one digest.
+      if (!body || index || vary || pinned || vouchedBy !== "checksum") return [];
+      return `${url.startsWith("file:") ? encodeURI(url) : url} sha256:${body.sha256}`;
+    },
+  );
   const refs = repositories
     .filter(({ vouchedBy = "checksum" }) => vouchedBy === "checksum")
     .flatMap(({ url, refs, head }) =>

@@ -1,7 +1,5 @@
 import fs from "node:fs";
 import path from "node:path";
-import { digestFile } from "../../cache/digest.js";
-import { holdsAny } from "../../cache/search.js";
 import type { PackageId } from "../../cache/manifest.js";
 import type { SharedCache, Stored } from "../../cache/shared-cache.js";
 import { listCache } from "../../cache/upkeep.js";
@@ -11,8 +9,10 @@ import type { Answer, Ask, Responder } from "../../gateway/backend.js";
 import type { Link, Offer, PageEditor } from "../../ecosystems/page-editor.js";
 import { pageEditors } from "./page-editors.js";
 import { once, remembered } from "../../support/once.js";
+import { comparable, filenameOf } from "../../support/urls.js";
 import { indexFormats } from "../../ecosystems/table.js";
 import { readLinks, remoteLink } from "./links.js";
+import { PackageFiles } from "./package-files.js";
 import type { ResolutionOptions } from "./resolution-options.js";
 
 export interface PageFilterOptions extends Task {
@@ -30,14 +30,13 @@ const NO_PAGE: Answer = { status: 404, headers: {} };
 export class PageFilter {
   /** The pages that were shown, by index format and package. */
   readonly pages = new Map<string, Map<string, Stored>>();
-  /** The lock files that the part has installed from. */
-  readonly lockFiles = new Set<string>();
+  readonly files = new PackageFiles();
   private readonly offered = new Map<string, Offer>();
   private readonly silentIndexes = new Map<string, unknown>();
   private readonly links = once(() => this.readAllLinks());
   private readonly cachedUrls = once(async () => {
     const items = await listCache({ cache: this.options.cache.directory });
-    return new Set(items.filter(({ size }) => size > 0).map(({ url }) => url));
+    return new Set(items.filter(({ size }) => size > 0).map(({ url }) => comparable(url)));
   });
 
   constructor(
@@ -49,7 +48,7 @@ export class PageFilter {
   ) {}
 
   async respond(ask: Ask): Promise<Answer> {
-    const offer = this.offered.get(ask.url.href);
+    const offer = this.offered.get(comparable(ask.url.href));
     if (offer) {
       const headers = { "content-type": "application/octet-stream" };
       return { status: 200, headers, body: await offer.link.fetch(), package: offer.id };
@@ -57,9 +56,13 @@ export class PageFilter {
     const type = indexFormats.find((format) => format.isPage(ask.url, ask.headers))?.type ?? "";
     const editor = pageEditors.get(type);
     const name = editor?.nameOf(ask.url);
-    if (!editor || !name) return this.fetch(ask);
-    const answer = await this.shapePage(ask, type, name, editor);
-    if (answer.body) remembered(this.pages, type, () => new Map()).set(name, answer.body);
+    const answer = await (editor && name
+      ? this.shapePage(ask, type, name, editor)
+      : this.fetch(ask));
+    if (!answer.body) return answer;
+    if (!type) return { ...answer, package: await this.files.recognize(ask, answer.body) };
+    this.files.addPage(type, name ?? filenameOf(ask.url), answer.body);
+    if (name) remembered(this.pages, type, () => new Map()).set(name, answer.body);
     return answer;
   }
 
@@ -150,21 +153,9 @@ export class PageFilter {
       config.raw(this.part, "install-from-cache") === undefined
         ? undefined
         : this.resolution.fromCache;
-    const confirms = (body: Stored): Promise<boolean> => this.confirms(ask.url, body);
+    const confirms = (body: Stored, again: boolean): Promise<boolean> =>
+      this.files.vouchFor(ask, body, again);
     return this.options.live({ ...ask, admit, confirms, offline: ask.offline ?? offline });
-  }
-
-  private async confirms(url: URL, body: Stored): Promise<boolean> {
-    const id = indexFormats.map((format) => format.identify(url)).find(Boolean);
-    const page = id && this.pages.get(id.type)?.get(id.name);
-    const digests = [
-      body.sha256,
-      Buffer.from(await digestFile(body.file, "sha512"), "hex").toString("base64"),
-    ];
-    for (const file of page ? [page.file] : this.lockFiles) {
-      if (await holdsAny(fs.createReadStream(file), digests).catch(() => false)) return true;
-    }
-    return false;
   }
 
   private async offersOf(
@@ -177,7 +168,7 @@ export class PageFilter {
       const offer = await editor.offer(link, name);
       if (!offer || offers.some((earlier) => earlier.link.filename === link.filename)) continue;
       offers.push(offer);
-      this.offered.set(link.url, offer);
+      this.offered.set(comparable(link.url), offer);
     }
     return offers;
   }
@@ -212,7 +203,7 @@ export class PageFilter {
       )
     ).flat();
     const cached = resolution.fromCache && (await this.cachedUrls());
-    return links.filter(({ local, url }) => local || !cached || cached.has(url));
+    return links.filter(({ local, url }) => local || !cached || cached.has(comparable(url)));
   }
 
   private cachedLinks(cached: ReadonlySet<string>, type: string, name: string): Link[] {

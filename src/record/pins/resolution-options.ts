@@ -3,6 +3,9 @@ import type { PackageId } from "../../cache/manifest.js";
 import type { Config } from "../../config/config.js";
 import { shellWords, words } from "../../config/values.js";
 import { ReleaseError } from "../../support/errors.js";
+import { SKIP_IT } from "../../gateway/failures.js";
+import { type Mirror, mirrored } from "../../gateway/upstream-settings.js";
+import { readMirrors } from "./mirrors.js";
 import { pageEditors } from "./page-editors.js";
 import { redactUrls } from "../../support/secrets.js";
 import { didYouMean } from "../../support/text.js";
@@ -27,6 +30,7 @@ export class ResolutionOptions {
   readonly preferFinal: boolean;
   readonly newest: boolean;
   private readonly pins = new Map<string, Pin>();
+  private readonly mirrors: readonly Mirror[];
   private readonly allowsHost: (host: string) => boolean;
 
   constructor(
@@ -55,6 +59,7 @@ export class ResolutionOptions {
         "Write hosts alone, such as *.example.org.",
       );
     }
+    this.mirrors = readMirrors(config);
     this.allowsHost = picomatch(hosts, { nocase: true });
     this.section = this.value("versions") ?? "versions";
     this.readPins();
@@ -88,15 +93,17 @@ export class ResolutionOptions {
     this.pins.set(`${type}/${pageEditors.get(type)?.normalize(name)}`, pin);
   }
 
-  /** Throws unless `allow-hosts` lets the build go to `address`. */
-  readonly admit = (address: string): void => {
+  /** Throws unless `allow-hosts` lets the build go where `wanted` is fetched from. */
+  readonly admit = (wanted: string): void => {
+    const address = mirrored(wanted, this.mirrors);
     const url = URL.parse(address);
     const hosts = url ? [url.hostname, url.host] : [address.replace(/^.*?@|:.*/g, "")];
     if (hosts.some((host) => this.allowsHost(host))) return;
+    const role = address === wanted ? "" : `, the mirror of ${redactUrls(wanted)},`;
     throw new ReleaseError(
       "HOST_NOT_ALLOWED",
-      `${redactUrls(address)} is refused by allow-hosts (${this.config.where(this.owner("allow-hosts"), "allow-hosts")}).`,
-      `Add ${hosts[0]} to allow-hosts, or offer the package through find-links.`,
+      `${redactUrls(address)}${role} is refused by allow-hosts (${this.config.where(this.owner("allow-hosts"), "allow-hosts")}).`,
+      `Add ${hosts[0]} to allow-hosts, or offer the package through find-links. ${SKIP_IT}`,
     );
   };
 

@@ -1,11 +1,24 @@
 import { createHash } from "node:crypto";
 import type { PackageId } from "../../../cache/manifest.js";
 import { compareText, decodeLoosely } from "../../../support/text.js";
+import { filenameOf } from "../../../support/urls.js";
 import type { IndexFormat, PackageFile, Page, Shipped } from "../../../gateway/index-format.js";
 import { type Element, parseXml, xml, xmlFields } from "./xml.js";
 
+const AGENT = /^(Apache-Maven|Gradle)\//;
+
 /** The Maven repository layout. A package's name is `GROUP/ARTIFACT`. */
-export const mavenIndex: IndexFormat = { type: "maven", identify, isPage, prune, license };
+export const mavenIndex: IndexFormat = {
+  type: "maven",
+  agent: AGENT,
+  identify,
+  correct,
+  isFixed: (headers) => AGENT.test(headers["user-agent"] ?? ""),
+  pathInSource,
+  isPage,
+  prune,
+  license,
+};
 
 const CHECKSUM = /\.(sha1|md5|sha256|sha512)$/;
 const METADATA = "/maven-metadata.xml";
@@ -30,9 +43,27 @@ function identify(url: URL): PackageId | undefined {
   return { type: "maven", name: `${group.slice(1).replaceAll("/", ".")}/${artifact}`, version };
 }
 
+/** An artifact's POM knows its group. */
+function correct({ id, url, download }: Omit<PackageFile, "member">): PackageId | undefined {
+  const artifact = id.name.split("/")[1];
+  const bytes = download(new URL(`./${artifact}-${id.version}.pom`, url).href);
+  const pom = bytes && parseXml(bytes);
+  const group = pom?.text("groupId") ?? pom?.text("parent/groupId");
+  const folder = `/${group?.replaceAll(".", "/")}/${artifact}/${id.version}/`;
+  return decodeLoosely(url.pathname).includes(folder)
+    ? { ...id, name: `${group}/${artifact}` }
+    : undefined;
+}
+
+/** Lists of versions are merged, so one repository's never stands in for another's. */
+function pathInSource(url: URL): string | undefined {
+  const id = identify(url);
+  return id && `/${id.name.replace(/\.(?=.*\/)/g, "/")}/${id.version}/${filenameOf(url)}`;
+}
+
 function isPage({ pathname }: URL, headers: Readonly<Record<string, string>>): boolean {
-  const byMaven = (headers["user-agent"] ?? "").startsWith("Apache-Maven/");
-  return byMaven && (pathname.endsWith(METADATA) || CHECKSUM.test(pathname));
+  const byResolver = AGENT.test(headers["user-agent"] ?? "");
+  return byResolver && (pathname.endsWith(METADATA) || CHECKSUM.test(pathname));
 }
 
 async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<string | Buffer>> {
@@ -43,10 +74,12 @@ async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<st
       return [`${artifact}`, `${artifact}/${version}`];
     }),
   );
+  const lists = pages
+    .filter(({ url }) => url.pathname.endsWith(METADATA))
+    .map(({ url, read }) => ({ url, metadata: parseXml(read()) }));
+  const all = lists.map(({ metadata }) => metadata);
   const pruned = new Map(
-    pages
-      .filter(({ url }) => url.pathname.endsWith(METADATA))
-      .map((page) => [page.url.href, pruneMetadata(page, folders)]),
+    lists.map(({ url, metadata }) => [url.href, pruneMetadata(metadata, all, folders)]),
   );
   return pages.map(({ url, read }) => {
     const body = pruned.get(url.href.replace(CHECKSUM, ""));
@@ -57,16 +90,15 @@ async function prune(pages: readonly Page[], shipped: Shipped): Promise<Array<st
 }
 
 /** Keeps the versions, or a group's plugins, that ship. A snapshot's list of files stays whole. */
-function pruneMetadata(page: Page, folders: ReadonlySet<string>): string | undefined {
-  const metadata = parseXml(page.read());
+function pruneMetadata(
+  metadata: Element,
+  all: readonly Element[],
+  folders: ReadonlySet<string>,
+): string | undefined {
   if (metadata.name !== "metadata" || metadata.all("versioning/snapshot").length > 0)
     return undefined;
   const artifactId = metadata.text("artifactId");
-  const versions = metadata
-    .all("versioning/versions/version")
-    .map(({ content }) => content.trim())
-    .filter((version) => folders.has(`${artifactId}/${version}`))
-    .sort(compareText);
+  const versions = shippedVersions(metadata, folders);
   // A marker that names a version that does not ship was not followed.
   const marker = (name: string): string | undefined =>
     versions.length === 1
@@ -80,11 +112,38 @@ function pruneMetadata(page: Page, folders: ReadonlySet<string>): string | undef
     .sort(compareText);
   const listed = versions.map((version) => xml("version", version));
   const markers = xmlFields({ latest: marker("latest"), release: marker("release") });
+  const updated = xmlFields({ lastUpdated: rankAmong(metadata, all, folders) });
   return xml("metadata", [
     ...xmlFields({ groupId: metadata.text("groupId"), artifactId }),
-    artifactId && xml("versioning", [...markers, xml("versions", listed)]),
+    artifactId && xml("versioning", [...markers, xml("versions", listed), ...updated]),
     plugins.length > 0 ? xml("plugins", plugins) : undefined,
   ]);
+}
+
+function shippedVersions(metadata: Element, folders: ReadonlySet<string>): string[] {
+  return metadata
+    .all("versioning/versions/version")
+    .map(({ content }) => content.trim())
+    .filter((version) => folders.has(`${metadata.text("artifactId")}/${version}`))
+    .sort(compareText);
+}
+
+/**
+ * Of several repositories that list an artifact, the one updated last says which version is its
+ * release. This gives dates in the same order that no later update moves.
+ */
+function rankAmong(
+  metadata: Element,
+  all: readonly Element[],
+  folders: ReadonlySet<string>,
+): string | undefined {
+  const name = (page: Element): string => `${page.text("groupId")}:${page.text("artifactId")}`;
+  const date = (page: Element): string => page.text("versioning/lastUpdated") ?? "";
+  const rivals = all.filter((page) => name(page) === name(metadata));
+  const dates = new Set(rivals.map(date));
+  const versions = new Set(rivals.flatMap((page) => shippedVersions(page, folders)));
+  if (dates.size < 2 || versions.size < 2 || !date(metadata)) return undefined;
+  return `${2000 + [...dates].sort(compareText).indexOf(date(metadata))}0101000000`;
 }
 
 /** What the package's POM declares, or the nearest of its parents that declares anything. */

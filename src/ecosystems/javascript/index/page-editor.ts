@@ -6,6 +6,7 @@ import type { Stored } from "../../../cache/shared-cache.js";
 import { parseJson } from "../../../config/decode.js";
 import { redactUrls } from "../../../support/secrets.js";
 import { decodeLoosely } from "../../../support/text.js";
+import { comparable } from "../../../support/urls.js";
 import { readMember } from "../../../unpack/read-member.js";
 import { MANIFEST_MEMBER, type Packument, parsePackument, type Version } from "./format.js";
 import type { Link, Offer, Requirement, Rules, ShapedPage, PageEditor } from "../../page-editor.js";
@@ -67,7 +68,7 @@ async function shape(
   if (!page) return undefined;
 
   const listed = Object.entries(page.versions).filter(
-    ([, { dist }]) => !cached || cached.has(redactUrls(dist?.tarball ?? "")),
+    ([, { dist }]) => !cached || cached.has(comparable(redactUrls(dist?.tarball ?? ""))),
   );
   const all = new Map([
     ...listed,

@@ -76,13 +76,16 @@ export function readCredentials(settings: Settings, registries: readonly string[
       (token && `Bearer ${token}`) ||
       (auth && `Basic ${auth}`) ||
       (user && password && basicAuthorization(user, Buffer.from(password, "base64").toString()));
-    // npm also sends a registry's credential with that host's tarballs, wherever their path is.
-    const host = prefix.replace(/^(\/\/[^/]+).*/, "$1");
-    const scheme = (place: string): string =>
-      isPlainHttp(place, registries) ? place : `https:${place}`;
-    return authorization
-      ? [prefix, host].map((place) => ({ prefix: scheme(place), headers: { authorization } }))
-      : [];
+    if (!authorization) return [];
+    const place = isPlainHttp(prefix, registries) ? prefix : `https:${prefix}`;
+    const credential = { prefix: place, headers: { authorization } };
+    // npm also sends the login of a package's registry with that host's tarballs, wherever they are.
+    const scopes = registriesIn(settings)
+      .filter(
+        ([key, url]) => key !== "registry" && `${url.replace(/^https?:/, "")}/`.startsWith(prefix),
+      )
+      .map(([key]) => key.split(":")[0]!);
+    return [credential, { ...credential, loose: true, scopes }];
   });
   return [
     ...logins,

@@ -5,7 +5,7 @@ import { decodeLoosely } from "../../../support/text.js";
 import { readMember } from "../../../unpack/read-member.js";
 import { METADATA_MEMBER, parseMetadata } from "./metadata.js";
 import { normalizeName, parseDistributionName, requiredName } from "./names.js";
-import { filenameOf } from "../../../support/urls.js";
+import { comparable, filenameOf } from "../../../support/urls.js";
 import { type ListedFile, parseSimplePage, renderSimplePage } from "./page.js";
 import type { Link, Offer, Requirement, Rules, ShapedPage, PageEditor } from "../../page-editor.js";
 
@@ -79,7 +79,9 @@ async function shape(
       hashes,
       requiresPython,
     })),
-    ...listed.filter((file) => !replaced(file) && (!cached || cached.has(redactUrls(file.url)))),
+    ...listed.filter(
+      (file) => !replaced(file) && (!cached || cached.has(comparable(redactUrls(file.url)))),
+    ),
   ];
   rules.available(
     all.map(idOf).flatMap(({ name, version }) => (name === page.name ? version : [])),

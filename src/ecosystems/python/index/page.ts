@@ -11,6 +11,8 @@ export interface ListedFile {
   requiresPython?: string;
   /** The digests of `URL.metadata`, if the index serves that file. */
   metadata?: Record<string, string>;
+  /** A JSON page announced that file under its first name, which crashes some pips and others need. */
+  oldMetadataKey?: true;
   /** The reason, which may be empty, if the file is yanked. */
   yanked?: string;
   size?: number;
@@ -50,6 +52,7 @@ function parseJsonPage(text: string, base: URL): ListedFile[] | undefined {
         hashes: { ...link.hashes, ...digests(file.hashes) },
         requiresPython: textOf(file["requires-python"]),
         metadata: metadata ? digests(metadata) : undefined,
+        oldMetadataKey: file["dist-info-metadata"] ? true : undefined,
         yanked: file.yanked ? (textOf(file.yanked) ?? "") : undefined,
         size: typeof file.size === "number" ? file.size : undefined,
         uploadTime: textOf(file["upload-time"]),
@@ -107,6 +110,8 @@ function textOf(value: unknown): string | undefined {
 function renderJsonPage(name: string, files: readonly ListedFile[]): string {
   const versions = files.flatMap(({ filename }) => parseDistributionName(filename)?.version ?? []);
   const sized = files.every(({ size }) => size !== undefined);
+  const metadata = ({ metadata: digests }: ListedFile): object | true | undefined =>
+    digests && (formatDigest(digests) ? digests : true);
   return JSON.stringify({
     meta: { "api-version": sized ? "1.1" : "1.0" },
     name,
@@ -116,7 +121,8 @@ function renderJsonPage(name: string, files: readonly ListedFile[]): string {
       url: file.url,
       hashes: file.hashes,
       "requires-python": file.requiresPython,
-      "core-metadata": file.metadata && (formatDigest(file.metadata) ? file.metadata : true),
+      "core-metadata": metadata(file),
+      "dist-info-metadata": file.oldMetadataKey && metadata(file),
       yanked: file.yanked === undefined ? undefined : file.yanked || true,
       size: file.size,
       "upload-time": file.uploadTime,
@@ -127,11 +133,14 @@ function renderJsonPage(name: string, files: readonly ListedFile[]): string {
 function renderHtmlPage(files: readonly ListedFile[]): string {
   const links = files.map((file) => {
     const digest = formatDigest(file.hashes);
+    const metadata = file.metadata && (formatDigest(file.metadata) ?? "true");
     const attributes = Object.entries({
       href: digest ? `${file.url.split("#")[0]}#${digest}` : file.url,
       rel: file.rel,
       "data-requires-python": file.requiresPython,
-      "data-core-metadata": file.metadata && (formatDigest(file.metadata) ?? "true"),
+      "data-core-metadata": metadata,
+      // The only name that pip 22.3 to 23.1 knows.
+      "data-dist-info-metadata": metadata,
       "data-yanked": file.yanked,
       "data-upload-time": file.uploadTime,
     }).flatMap(([name, value]) => (value === undefined ? [] : `${name}="${escapeHtml(value)}"`));
