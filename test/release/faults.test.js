@@ -59,7 +59,10 @@ test("a lasting fault is an error though the build ignores it, and the next run 
     ...FAULTS,
     loop: (response) => response.writeHead(302, { location: "/7" }).end(),
   };
-  const origin = await startOrigin({ "/dep/-/dep-1.0.0.tgz": "package" });
+  const origin = await startOrigin({
+    "/dep/-/dep-1.0.0.tgz": ({ headers }, response) =>
+      response.writeHead(headers["if-none-match"] ? 304 : 200, { etag: "1" }).end("package"),
+  });
   Object.values(lasting).forEach(
     (fault, index) => (origin.routes[`/${index}`] = (_, response) => fault(response)),
   );
@@ -91,7 +94,8 @@ test("a lasting fault is an error though the build ignores it, and the next run 
 
   for (let index = 0; index < 8; index++) origin.routes[`/${index}`] = BODY;
   expect((await release(source, flags)).downloads).toBe(2);
-  expect(origin.requests.filter(({ url }) => url.endsWith(".tgz"))).toHaveLength(1);
+  const whole = origin.requests.filter(({ headers }) => !headers["if-none-match"]);
+  expect(whole.filter(({ url }) => url.endsWith(".tgz"))).toHaveLength(1);
 });
 
 test("a Git server that fails is retried, and then an error though the build ignores it", async () => {

@@ -111,6 +111,32 @@ test("a pruned page lists what ships, whatever else the index holds and in whate
   );
 });
 
+test("a yank is kept where another index lists another version, and + is matched however it is escaped", async () => {
+  const at = (version) => {
+    const filename = `alpha-${version}-py3-none-any.whl`;
+    return { filename, url: `${BASE}/+f/${filename}`, hashes: {} };
+  };
+  const pages = [[{ ...at("2"), yanked: "why" }], [at("1")]].map((each) => page(each, TYPES[0]));
+  const urls = new Set(["1", "2"].map((version) => at(version).url.replace("+", "%2B")));
+  const [yanked, other] = await pypiIndex.prune(pages, { urls });
+  expect([yanked, other]).toEqual([
+    expect.stringContaining('data-yanked=""'),
+    expect.stringContaining("alpha-1-"),
+  ]);
+  expect((await pypiIndex.prune([pages[0]], { urls }))[0]).not.toContain("yanked");
+});
+
+test("metadata is announced under its old name too, in JSON only if the index did so", () => {
+  const listed = { filename: "a-1.zip", url: `${BASE}/a-1.zip`, hashes: {}, metadata: {} };
+  expect(renderSimplePage("a", [listed], TYPES[0])).toContain('data-dist-info-metadata="true"');
+  const again = (file) => {
+    const body = Buffer.from(JSON.stringify({ files: [{ url: listed.url, ...file }] }));
+    return renderSimplePage("a", parseSimplePage(body, TYPES[1], PAGE), TYPES[1]);
+  };
+  expect(again({ "dist-info-metadata": true })).toContain('"dist-info-metadata":true');
+  expect(again({ "core-metadata": true })).not.toContain("dist-info");
+});
+
 test("a signed link ships without its signature, and a page in another format ships whole", async () => {
   const url = `${BASE}/alpha-1.0.tar.gz?X-Amz-Signature=`;
   const signed = page(

@@ -88,3 +88,33 @@ test("text stays text in XML", () => {
     }),
   );
 });
+
+test("repositories that list different versions keep the order in which they were updated", async () => {
+  const page = (version, time) => ({
+    url: new URL(`https://${time}.example.org/org/a/b/maven-metadata.xml`),
+    read: () =>
+      Buffer.from(`<metadata><artifactId>b</artifactId><versioning><versions>
+      ${xml("version", version)}</versions><lastUpdated>${time}</lastUpdated></versioning></metadata>`),
+  });
+  const urls = new Set(["1", "2"].map((version) => `${HOST}/org/a/b/${version}/b-${version}.pom`));
+  const dates = async (...pages) =>
+    (await mavenIndex.prune(pages, { urls })).map((text) =>
+      parseXml(Buffer.from(text)).text("versioning/lastUpdated"),
+    );
+  const [older, newer] = await dates(page("1", "20230101000000"), page("2", "20240101000000"));
+  expect(newer > older).toBe(true);
+  expect(await dates(page("1", "20230505000000"), page("2", "20250101000000"))).toEqual([
+    older,
+    newer,
+  ]);
+  expect(await dates(page("1", "2023"), page("1", "2024"))).toEqual([undefined, undefined]);
+});
+
+test("an artifact's POM corrects the group that its URL suggests", () => {
+  const url = new URL(`${HOST}/owner/repo/acme/tools/b/1/b-1.jar`);
+  const pom = "<project><parent><groupId>acme.tools</groupId></parent></project>";
+  const download = (address) => (address.endsWith("/b-1.pom") ? Buffer.from(pom) : undefined);
+  expect(mavenIndex.correct({ id: mavenIndex.identify(url), url, download }).name).toBe(
+    "acme.tools/b",
+  );
+});
