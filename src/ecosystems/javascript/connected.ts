@@ -4,12 +4,14 @@ import { describePackage, readPackageJson } from "./package-json.js";
 import { MANAGERS } from "./recipe.js";
 import type { Connected, DetectedPart } from "../ecosystem.js";
 import { distribution } from "./distribution.js";
+import { toolchain } from "./toolchain.js";
 
 export const connected: Connected = {
   detect,
   describe: describePackage,
   pageEditor: npmPageEditor,
   distribution,
+  toolchain,
 };
 
 /** An unclear choice is left for the part to report, so that an argument can still settle it. */
