@@ -40,7 +40,6 @@ const UPPER = tarOf([
   ["opt/app/sub/new", "new"],
   ["opt/app/.wh..wh..opq", ""],
   ["srv/folder", "now a file"],
-  ["bin/tool", "through a link"],
 ]);
 const ENV = ["PATH=/opt/bin:/usr/bin", "OPTIONS=a=b"];
 
@@ -49,7 +48,6 @@ function expectLayered({ root, env }) {
   expect(fs.readdirSync(path.join(root, "etc"))).toEqual(["shadow"]);
   expect(list(path.join(root, "opt"))).toEqual(["app", "app/sub", "app/sub/new"]);
   expect(read(root, "srv/folder")).toBe("now a file");
-  expect(read(root, "usr/bin/tool")).toBe("through a link");
 }
 
 test("a root folder is used where it is, under a name with no path", async () => {
@@ -79,6 +77,16 @@ test("a tarball is unpacked once, so that any user may read and remove it", asyn
 
   const wrapped = await open(saved("in-folder.tar", tarOf([["root/bin/sh", "shell"]])));
   expect(read(wrapped.root, "bin/sh")).toBe("shell");
+  const linked = await open(
+    saved(
+      "linked.tar",
+      tarOf([
+        ["bin", link("/usr/bin")],
+        ["bin/sh", "shell"],
+      ]),
+    ),
+  );
+  expect(read(linked.root, "usr/bin/sh")).toBe("shell");
 });
 
 testWith("skopeo")(
