@@ -3,7 +3,7 @@ import path from "node:path";
 import { readPackageJson } from "./package-json.js";
 
 /** Each package manager's lock files, in the order in which it looks for them. */
-const LOCK_FILES: Record<string, readonly string[]> = {
+export const LOCK_FILES: Record<string, readonly string[]> = {
   npm: ["npm-shrinkwrap.json", "package-lock.json"],
   pnpm: ["pnpm-lock.yaml"],
   yarn: ["yarn.lock"],

@@ -1,3 +1,4 @@
+import { buildFiles } from "./build-files.js";
 import { findClues } from "./choose.js";
 import { npmPageEditor } from "./index/page-editor.js";
 import { describePackage, readPackageJson } from "./package-json.js";
@@ -8,6 +9,7 @@ import { toolchain } from "./toolchain.js";
 
 export const connected: Connected = {
   detect,
+  buildFiles,
   describe: describePackage,
   pageEditor: npmPageEditor,
   distribution,

@@ -4,10 +4,12 @@ import { isInside } from "../../support/paths.js";
 import type { Platform } from "../../support/platform.js";
 import type { Deployment } from "../../recipes/recipe.js";
 import { releaseFiles } from "../../recipes/release-layout.js";
+import { searchPath } from "./installed/node-modules.js";
 import { commandsOf } from "./package-json.js";
 import { installDependencies, type Project, withScratchCopy } from "./project.js";
 import { runtimeFiles } from "./runtime-files.js";
 import { runtimeTree } from "./runtime-tree.js";
+import { firstUnplaced, START_FILE, startName, startScript } from "./start-launcher.js";
 import { runtimePackages } from "./workspaces.js";
 
 /** Places what the built project needs at run time, with a launcher for each of its commands. */
@@ -22,12 +24,13 @@ export async function deployProject(
     const work = async (copy: Project): Promise<void> => {
       await installDependencies(copy, platform);
       await copyPackages(copy, target, []);
+      writeLaunchers(copy, target);
     };
     await withScratchCopy(project, work, leftOut);
   } else {
     await copyPackages(project, target, leftOut);
+    writeLaunchers(project, target);
   }
-  writeLaunchers(project, target);
 }
 
 /** The project's layout is kept, so that every relative link still holds. */
@@ -61,7 +64,9 @@ async function copyPackages(
 
 function writeLaunchers(project: Project, target: Deployment): void {
   const { part, root } = project;
-  for (const [name, file] of new Map(runtimePackages(project).flatMap(commandsOf))) {
+  const commands = new Map(runtimePackages(project).flatMap(commandsOf));
+  if (commands.size === 0) writeStartLauncher(project, target);
+  for (const [name, file] of commands) {
     const relative = path.relative(root, file);
     const copy = path.join(target.staging, relative);
     if (fs.existsSync(copy)) {
@@ -73,20 +78,40 @@ function writeLaunchers(project: Project, target: Deployment): void {
   }
 }
 
+function writeStartLauncher(project: Project, target: Deployment): void {
+  const { part, root, top, manager } = project;
+  const modules = searchPath(top.folder, root).map((place) => path.relative(top.folder, place));
+  const script = startScript(top, modules);
+  if (!script) return;
+  const relative = path.relative(root, top.folder);
+  const copy = path.join(target.staging, relative);
+  const lacking = firstUnplaced(script, top.folder, copy, modules);
+  if (lacking) {
+    return part.warn(
+      `its start script gets no launcher, since ${lacking} is not among the dependencies and files of run time.`,
+    );
+  }
+  if (manager.runtime && /\bbunx?\s/.test(script)) placeRuntime(project, target);
+  fs.writeFileSync(path.join(copy, START_FILE), script, { mode: 0o755 });
+  const name = startName(part, top, target.directory);
+  target.launcher(name, path.join(relative, START_FILE));
+}
+
 /** Nothing for a file that runs by itself. A Bun project gets its Bun unless the file asks for Node. */
-function interpreterOf(
-  file: string,
-  { manager }: Project,
-  target: Deployment,
-): string[] | undefined {
+function interpreterOf(file: string, project: Project, target: Deployment): string[] | undefined {
   const firstLine = fs.readFileSync(file).toString("latin1", 0, 200).split(/\r?\n/)[0]!;
   if (/^#!.*\bnode$/.test(firstLine)) return ["node"];
   if (/^(#!(?!.*\bbun$)|.ELF)/.test(firstLine)) return undefined;
-  if (!manager.runtime) return firstLine.startsWith("#!") ? undefined : ["node"];
+  if (!project.manager.runtime) return firstLine.startsWith("#!") ? undefined : ["node"];
+  return [placeRuntime(project, target)];
+}
+
+/** Returns the path that the manager's program will have. */
+function placeRuntime({ manager }: Project, target: Deployment): string {
   const runtime = path.join("node_modules/.bin", manager.command);
   const copy = path.join(target.staging, runtime);
   fs.mkdirSync(path.dirname(copy), { recursive: true });
   fs.rmSync(copy, { force: true });
-  fs.copyFileSync(manager.runtime, copy, fs.constants.COPYFILE_FICLONE);
-  return [path.join(target.directory, runtime)];
+  fs.copyFileSync(manager.runtime!, copy, fs.constants.COPYFILE_FICLONE);
+  return path.join(target.directory, runtime);
 }

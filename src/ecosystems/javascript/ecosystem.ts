@@ -6,6 +6,7 @@ import { packages } from "./packages/recipe.js";
 import { javascriptRecipe, MANAGERS } from "./recipe.js";
 import { installRecipePackage } from "./recipe-package.js";
 import { npmClient } from "./settings/client.js";
+import { explain } from "./stale-lock.js";
 
 export const javascript: Ecosystem = {
   ...connected,
@@ -17,6 +18,7 @@ export const javascript: Ecosystem = {
   index: npmIndex,
   clients: [npmClient],
   dependenciesIn,
+  explain,
   installRecipePackage,
   resolverVariables: ({ index }) => ({
     ...(index && {

@@ -2,16 +2,18 @@ import fs from "node:fs";
 import path from "node:path";
 import { shellWords } from "../../config/values.js";
 import type { Lock } from "../../gateway/backend.js";
+import { ReleaseError } from "../../support/errors.js";
 import { DISTRIBUTIONS, removeTree, STATE } from "../../support/paths.js";
 import type { Platform } from "../../support/platform.js";
 import type { Part, RunOptions } from "../../recipes/recipe.js";
 import { developFolders, wantsNewest } from "../../recipes/resolution.js";
 import { findLockFile } from "./choose.js";
 import { requireInside, toLock } from "./managers/lock.js";
-import type { Invocation, Manager, SetUp } from "./managers/manager.js";
+import type { Invocation, Locking, Manager, SetUp } from "./managers/manager.js";
 import { type Package, readPackageJson, requireReadable } from "./package-json.js";
 import { loginVariables } from "./settings/login-variables.js";
 import { optionVariables } from "./settings/option-variables.js";
+import { staleLock } from "./stale-lock.js";
 import { findWorkspaces } from "./workspaces.js";
 
 /** A part's package, with its workspaces and the package manager that installs them. */
@@ -89,15 +91,31 @@ export async function installDependencies(project: Project, platform?: Platform)
         lock,
       }),
     );
-  await (manager.watch && project.root === part.root ? manager.watch(install) : install());
+  try {
+    await (manager.watch && project.root === part.root ? manager.watch(install) : install());
+    const isHeld = lockingOf(project) === "frozen" && part.release.mode !== "install";
+    const unlocked = (isHeld && manager.unlocked?.(top.folder)) || [];
+    if (unlocked.length > 0) throw staleLock(manager.command, unlocked);
+  } catch (error) {
+    if (!(error instanceof ReleaseError) || error.code !== "LOCK_STALE") throw error;
+    const remedy = `${error.remedy} To let ${manager.command} pick what it lacks, pass ${part.name}:locked=false.`;
+    throw Object.assign(new ReleaseError(error.code, error.message, remedy), {
+      output: error.output,
+    });
+  }
 }
 
-function installCommand({ part, manager, locked }: Project): Invocation {
+function lockingOf({ part, locked }: Project): Locking {
+  return !locked ? "none" : part.flag("locked", true) ? "frozen" : "loose";
+}
+
+function installCommand(project: Project): Invocation {
+  const { part, manager, locked } = project;
   const directory = part.path("directory", ".");
   const folders = developFolders(part)
     .filter((folder) => folder !== directory && readPackageJson(folder))
     .map((folder) => `file:${path.relative(directory, folder)}`);
-  if (folders.length === 0) return manager.install(locked);
+  if (folders.length === 0) return manager.install(lockingOf(project));
   if (manager.link) return manager.link(locked, folders);
   throw part.invalid(
     "develop",

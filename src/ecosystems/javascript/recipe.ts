@@ -5,6 +5,7 @@ import { commandOption } from "../../recipes/option-values.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { findClues, findLockFile } from "./choose.js";
 import { deployProject } from "./deploy.js";
+import { warnOfWrongNode } from "./engines.js";
 import { dependenciesIn } from "./installed/dependencies.js";
 import { setUpBun } from "./managers/bun.js";
 import type { SetUp } from "./managers/manager.js";
@@ -29,17 +30,20 @@ export function javascriptRecipe(tool?: string): Recipe {
       build: "The script or shell command that builds; false for none.",
       test: "The script or shell command that tests; false for none.",
       "install-arguments": "More arguments for the command that installs the dependencies.",
+      locked: "Whether a lock file that is out of date stops the build. Default: true.",
       platform: "Installs the packages of this OS-ARCH[-musl], and runs no install scripts.",
       ...(tool !== "npm" && { version: "The version of the package manager, or a range." }),
     },
     prepare(part) {
       part.path("directory", ".");
       pickedPlatform(part);
+      part.flag("locked", true);
       if ((tool ?? chooseTool(part)) === "npm") part.needs({ command: "npm" });
     },
     async install(part) {
       const project = await open(part);
       warnOfIgnoredLock(project);
+      warnOfWrongNode(project);
       await fetchOtherPlatforms(project);
       await installDependencies(project, pickedPlatform(part));
       await runScript(project, "build");

@@ -3,7 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import {
+  cli,
   distributed,
+  failed,
   install,
   manifestOf,
   offline,
@@ -152,6 +154,17 @@ describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other,
       /(node_modules|unplugged)\/engine-darwin/.test(name),
     );
     expect(installed).not.toEqual([]);
+  });
+
+  test("a lock file that lacks a workspace's dependency is stale", async () => {
+    main.publish({ name: "latecomer", version: "1.0.0" });
+    const stale = folder();
+    fs.cpSync(source, stale, { recursive: true });
+    const json = JSON.parse(read(stale, "packages/words/package.json"));
+    json.dependencies.latecomer = "^1.0.0";
+    write(stale, { "packages/words/package.json": json });
+    const message = failed(await cli([stale], user), "LOCK_STALE");
+    expect(message).toMatch(new RegExp(`error LOCK_STALE[^]*latecomer[^]*${tool}:locked=false`));
   });
 
   if (older) return;

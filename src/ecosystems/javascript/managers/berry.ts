@@ -60,8 +60,8 @@ export async function setUpBerry(part: Part, directory: string, wanted: Wanted):
     env: prefixed("YARN_", settings),
     runArguments: ["run"],
     readLock: (file) => berryEntries(readText(file)),
-    install: (locked) => ({
-      args: ["install", locked ? "--immutable" : "--no-immutable"],
+    install: (locking) => ({
+      args: ["install", locking === "frozen" ? "--immutable" : "--no-immutable"],
       creates: [
         "yarn.lock",
         ".pnp.cjs",

@@ -36,10 +36,10 @@ export const setUpBun: SetUp = async (part, directory) => {
       file.endsWith(".lockb")
         ? yarnEntries(await part.run(runtime, [file], { capture: true }))
         : bunEntries(readText(file)),
-    install: (locked) => ({
+    install: (locking) => ({
       args: [
         "install",
-        locked ? "--frozen-lockfile" : "--no-save",
+        locking === "frozen" ? "--frozen-lockfile" : "--no-save",
         // That policy was applied when the release was made, and the target's clock may be wrong.
         ...(part.release.mode === "install" && semver.gte(version, "1.3.0")
           ? ["--minimum-release-age=0"]

@@ -12,8 +12,10 @@ export interface Manager {
   readonly runArguments: readonly string[];
   /** What a lock file fixes. */
   readLock(file: string): LockEntry[] | Promise<LockEntry[]>;
-  /** How to install: from the lock file if `locked`, and else leaving none behind if it can. */
-  install(locked: boolean): Invocation;
+  /** How to install. Unless it is `frozen`, it writes no lock file if it can help it. */
+  install(locking: Locking): Invocation;
+  /** What a frozen install in `folder` took beyond the lock file, if the manager does not refuse that. */
+  unlocked?(folder: string): string[];
   /** How to install with `folders` linked in place of their published versions, if it can. */
   link?(locked: boolean, folders: readonly string[]): Invocation;
   /** What to add to an install so that it picks the packages of `platform` and runs no script. */
@@ -25,6 +27,9 @@ export interface Manager {
   /** The file of the manager itself, if it also runs the project's programs. */
   readonly runtime?: string;
 }
+
+/** A `loose` install keeps the lock file's versions where they still fit. */
+export type Locking = "frozen" | "loose" | "none";
 
 export interface Invocation {
   args: string[];

@@ -8,11 +8,13 @@ import { type Installed, label } from "../installed/graph.js";
 import { readNodeModules } from "../installed/node-modules.js";
 import { hasInstallScript, INSTALL_EVENTS, readPackageJson } from "../package-json.js";
 import { projectSetting } from "../settings/project-setting.js";
+import { hasScriptPolicy } from "../settings/npm-defaults.js";
 import { optionVariables } from "../settings/option-variables.js";
 import { findWorkspaces } from "../workspaces.js";
 
 /** It goes when the packages do. */
 const LOG = "node_modules/.install-scripts";
+const ALLOW_ALL = "npm_config_dangerously_allow_all_scripts";
 
 /**
  * Has `install` run npm in `folder`, with the variables that it is given, so that an installer runs
@@ -33,7 +35,10 @@ export async function withSameScripts(
   const replaying = recordedRules === rules;
   await install({
     npm_config_script_shell: writeShell(part, folder, replaying ? skipped : []),
-    ...(replaying && { npm_config_dangerously_allow_all_scripts: "true" }),
+    ...(hasScriptPolicy(folder) && {
+      [ALLOW_ALL]: projectSetting(folder, "dangerously-allow-all-scripts") ?? "false",
+    }),
+    ...(replaying && { [ALLOW_ALL]: "true" }),
   });
   const log = path.join(folder, LOG);
   if (!fs.existsSync(path.dirname(log))) return;

@@ -1,18 +1,28 @@
+import path from "node:path";
+import { readIfPresent } from "../../../support/paths.js";
 import { readJsonObject } from "../package-json.js";
+import { anyReleaseAge } from "../settings/npm-defaults.js";
 import { npmEntries, type NpmLock } from "./lock-formats.js";
 import { platformArguments, type SetUp } from "./manager.js";
 import { withSameScripts } from "./npm-scripts.js";
+
+// A lock file written here would list only what the release holds, and mislead the next run.
+const INSTALL = {
+  frozen: ["ci"],
+  loose: ["install", "--no-save"],
+  none: ["install", "--no-package-lock"],
+};
 
 /** npm comes with Node, so it is the machine's own. */
 export const setUpNpm: SetUp = (part, directory) => ({
   command: "npm",
   path: [],
-  env: {},
+  env: part.release.mode === "install" ? anyReleaseAge(directory) : {},
   runArguments: ["run", "--"],
   readLock: (file) => npmEntries(readJsonObject<NpmLock>(file)!),
-  // A lock file written here would list only what the release holds, and mislead the next run.
-  install: (locked) => ({
-    args: [...(locked ? ["ci"] : ["install", "--no-package-lock"]), "--include=dev"],
+  install: (locking) => ({
+    args: [...INSTALL[locking], "--include=dev"],
+    files: lockFiles(directory),
   }),
   // `npm ci` can install nothing but the lock file's packages.
   link: (locked, folders) => ({
@@ -24,7 +34,14 @@ export const setUpNpm: SetUp = (part, directory) => ({
       "--install-links=false",
       ...folders,
     ],
+    files: lockFiles(directory),
   }),
   watch: (install) => withSameScripts(part, directory, install),
   pick: (platform) => ({ args: platformArguments(platform) }),
 });
+
+/** npm 12 does not read a shrinkwrap file, which for earlier versions wins. */
+function lockFiles(directory: string): Record<string, string> {
+  const shrinkwrap = readIfPresent(path.join(directory, "npm-shrinkwrap.json"));
+  return shrinkwrap ? { "package-lock.json": shrinkwrap } : {};
+}

@@ -5,6 +5,7 @@ import { platformName } from "../../../support/platform.js";
 import type { Part } from "../../../recipes/recipe.js";
 import { commandsOf, readPackageJson } from "../package-json.js";
 import { readYaml } from "../read-yaml.js";
+import { cacheFolder } from "../settings/cache-folder.js";
 import { prefixed, registriesFile } from "../settings/client.js";
 import { pnpmStore } from "../settings/seed-pnpm.js";
 import { pnpmEntries } from "./lock-formats.js";
@@ -38,10 +39,10 @@ export const setUpPnpm: SetUp = async (part, directory) => {
     }),
     runArguments: ["run"],
     readLock: async (file) => pnpmEntries((await readYaml(file))!),
-    install: (locked) => ({
+    install: (locking) => ({
       args: [
         "install",
-        ...(locked ? ["--frozen-lockfile"] : ["--no-frozen-lockfile"]),
+        locking === "frozen" ? "--frozen-lockfile" : "--no-frozen-lockfile",
         ...(modern ? [] : ["--prod=false"]),
       ],
       creates: ["pnpm-lock.yaml"],
@@ -70,7 +71,7 @@ function settings({ home, temporary, release }: Part): Record<string, string> {
   return {
     // A store that the project names may be warm, and would hide downloads.
     store_dir: pnpmStore(home),
-    cache_dir: path.join(temporary, "pnpm-cache"),
+    cache_dir: cacheFolder(temporary, home, "pnpm-cache"),
     enable_global_virtual_store: "false",
     manage_package_manager_versions: "false",
     package_manager_strict: "false",

@@ -78,7 +78,12 @@ export async function provide(
     await fetchTarball(part, nativeFor(parsePlatform(name)!));
 
   const native = nativeFor(currentPlatform());
-  const folder = path.join(part.home, "managers", `${distribution.tool}-${main.version}`);
+  // Checks over a project's whole tree pass over folders named node_modules.
+  const folder = path.join(
+    part.home,
+    "managers/node_modules",
+    `${distribution.tool}-${main.version}`,
+  );
   if (!fs.existsSync(folder)) {
     const partial = `${folder}.partial`;
     await removeTree(partial);

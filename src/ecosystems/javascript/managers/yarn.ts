@@ -3,7 +3,9 @@ import path from "node:path";
 import semver from "semver";
 import { readIfPresent } from "../../../support/paths.js";
 import type { Part } from "../../../recipes/recipe.js";
+import { readIntegrity } from "../installed/yarn-notes.js";
 import { readText } from "../package-json.js";
+import { cacheFolder } from "../settings/cache-folder.js";
 import { registriesFile } from "../settings/client.js";
 import { setUpBerry } from "./berry.js";
 import { yarnEntries } from "./lock-formats.js";
@@ -46,20 +48,32 @@ async function setUpClassic(part: Part, directory: string, wanted: Wanted): Prom
     path: [writeCommands(part, { yarn, yarnpkg: yarn })],
     env: {
       // A cache that the project names may be warm, and would hide downloads.
-      YARN_CACHE_FOLDER: path.join(part.temporary, "yarn-cache"),
+      YARN_CACHE_FOLDER: cacheFolder(part.temporary, part.home, "yarn-cache"),
       SKIP_YARN_COREPACK_CHECK: "1",
     },
     runArguments: ["run"],
     readLock: (file) => yarnEntries(readText(file)),
-    install: (locked) => ({
+    install: (locking) => ({
       args: [
         "install",
-        locked ? "--frozen-lockfile" : "--pure-lockfile",
+        locking === "frozen" ? "--frozen-lockfile" : "--pure-lockfile",
         "--production=false",
         "--non-interactive",
       ],
     }),
+    unlocked,
     // It cannot pick one platform, so it takes them all.
     pick: () => ({ args: ["--ignore-platform", "--ignore-scripts"] }),
   };
+}
+
+/** Yarn 1 does not hold workspaces to a frozen lock file. */
+function unlocked(folder: string): string[] {
+  const lock = readIfPresent(path.join(folder, "yarn.lock"));
+  return Object.entries(readIntegrity(folder).lockfileEntries ?? {})
+    .filter(
+      ([pattern, resolved]) =>
+        resolved.includes("://") && !lock.includes(resolved) && !lock.includes(pattern),
+    )
+    .map(([pattern]) => `It lacks ${pattern}`);
 }

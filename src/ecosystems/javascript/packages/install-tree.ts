@@ -6,6 +6,10 @@ import { withScratch } from "../../../recipes/folders.js";
 import { otherPlatforms } from "../../../recipes/other-platforms.js";
 import type { Part, RunOptions } from "../../../recipes/recipe.js";
 import { wantsNewest } from "../../../recipes/resolution.js";
+import { readNodeModules } from "../installed/node-modules.js";
+import { platformArguments } from "../managers/manager.js";
+import { warnOfMissingPackages } from "../other-platforms.js";
+import { readPackageJson } from "../package-json.js";
 import { withSameScripts } from "../managers/npm-scripts.js";
 import { buildFolder, type Linked, linkFolders } from "./develop.js";
 import { manifestsFor, refuseForeignLocation, writeManifests } from "./manifests.js";
@@ -70,16 +74,12 @@ async function npmInstall(
 async function fetchOtherPlatforms(part: Part, wanted: Wanted): Promise<void> {
   const { requirements, linked, run } = wanted;
   if (requirements.size === 0) return;
-  for (const { os, arch, musl } of otherPlatforms(part)) {
-    const libc = os === "linux" ? [`--libc=${musl ? "musl" : "glibc"}`] : [];
+  for (const platform of otherPlatforms(part)) {
     await withScratch(part, async (folder) => {
       writeManifests(manifestsFor(part, folder, requirements, linked));
-      await npmInstall(
-        part,
-        folder,
-        [`--os=${os}`, `--cpu=${arch}`, ...libc, "--ignore-scripts"],
-        run,
-      );
+      await npmInstall(part, folder, platformArguments(platform), run);
+      const top = { folder: fs.realpathSync(folder), json: readPackageJson(folder)! };
+      warnOfMissingPackages(part, readNodeModules([top], top.folder), platform);
     });
   }
 }

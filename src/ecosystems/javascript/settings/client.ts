@@ -2,6 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import ini from "ini";
 import type { Client, ClientContext } from "../../ecosystem.js";
+import { cacheFolder } from "./cache-folder.js";
+import { anyReleaseAge, notingScriptPolicy, npmDefaults } from "./npm-defaults.js";
 import { REGISTRY } from "./npmrc.js";
 import { FROM_ENVIRONMENT, probe } from "./probe.js";
 import { seedNpmCache } from "./seed-npm.js";
@@ -16,14 +18,20 @@ const PATIENCE = "86400000";
 export const npmClient: Client = {
   name: "npm",
   variables: /^(npm|pnpm|yarn|corepack|bun_(config|install))_|^(NODE_PATH|INIT_CWD|BUN_INSTALL)$/i,
-  probe,
+  probe: notingScriptPolicy(probe),
   seed: seedPnpmStore,
   configure: async (context) => {
-    await seedNpmCache(path.join(context.folder, "cache"), context.shipped);
+    const cache = cacheFolder(context.folder, context.home, "npm-cache");
+    await seedNpmCache(cache, context.shipped);
+    const defaults = npmDefaults(context);
     for (const tool of ["pnpm", "yarn", "berry", "bun"])
-      write(registriesFile(context.home, tool), ini.stringify(registries(context, tool)));
+      write(
+        registriesFile(context.home, tool),
+        ini.stringify({ ...defaults, ...registries(context, tool) }),
+      );
     return {
-      ...configureNpm(context),
+      ...configureNpm(context, cache, defaults),
+      ...(context.release.mode === "install" && anyReleaseAge(context.root)),
       ...configurePnpm(context),
       ...configureYarn(context),
       ...configureBun(context),
@@ -32,6 +40,9 @@ export const npmClient: Client = {
       // A release has no .git for hooks to go in, and Turborepo would hide the gateway from tasks.
       HUSKY: "0",
       TURBO_ENV_MODE: "loose",
+      // Tools that look for a newer self or report their use do so only now and then.
+      NO_UPDATE_NOTIFIER: "1",
+      DO_NOT_TRACK: "1",
     };
   },
 };
@@ -41,14 +52,17 @@ export function registriesFile(home: string, tool: string): string {
   return path.join(home, ".config/source-release", `${tool}.npmrc`);
 }
 
-function configureNpm(context: ClientContext): Variables {
+function configureNpm(context: ClientContext, cache: string, defaults: Variables): Variables {
   const { gateway, authorityFile, folder, home } = context;
   // These go in the environment, which wins over a project's .npmrc.
   return prefixed("npm_config_", {
     ...marked(context, FROM_ENVIRONMENT),
-    userconfig: write(path.join(folder, "npmrc"), ini.stringify(marked(context, ""))),
+    userconfig: write(
+      path.join(folder, "npmrc"),
+      ini.stringify({ ...defaults, ...marked(context, "") }),
+    ),
     globalconfig: path.join(folder, "global-npmrc"),
-    cache: path.join(folder, "cache"),
+    cache,
     // `npx` would run a globally installed package rather than fetch it.
     prefix: path.join(home, ".local"),
     proxy: gateway.url,
@@ -70,6 +84,7 @@ function configurePnpm(context: ClientContext): Variables {
   const { gateway, authorityFile, home } = context;
   return prefixed("pnpm_config_", {
     ...marked(context, `${FROM_ENVIRONMENT}pnpm:`),
+    ...(context.release.mode === "install" && { minimum_release_age: "0" }),
     npmrc_auth_file: registriesFile(home, "pnpm"),
     http_proxy: gateway.url,
     https_proxy: gateway.url,
