@@ -1,4 +1,5 @@
 import type { IndexFormat } from "../gateway/index-format.js";
+import { c } from "./c/ecosystem.js";
 import { cargo } from "./cargo/ecosystem.js";
 import { cmmi } from "../recipes/cmmi.js";
 import { command } from "../recipes/command.js";
@@ -15,7 +16,7 @@ import type { Recipe } from "../recipes/recipe.js";
 import type { ResolverSettings } from "../recipes/resolution.js";
 
 /** Detected parts run in this order: a front end is built before the back end that embeds it. */
-export const ecosystems: readonly Ecosystem[] = [javascript, python, cargo, go, java, make];
+export const ecosystems: readonly Ecosystem[] = [javascript, python, cargo, go, java, c, make];
 
 export const recipes: ReadonlyMap<string, Recipe> = new Map([
   ...ecosystems.flatMap((ecosystem) => Object.entries(ecosystem.recipes)),

@@ -4,6 +4,10 @@ import type { Project } from "../cache/manifest.js";
 import type { SourceInfo } from "../cache/source-info.js";
 import type { DetectedPart } from "../ecosystems/ecosystem.js";
 import { ecosystems } from "../ecosystems/table.js";
+import { detectAlone } from "./detect-below.js";
+import { unknownBuilds } from "./detect-unknown.js";
+
+export const DEFAULT_CONFIG = "release.cfg";
 
 export async function detectParts(root: string): Promise<DetectedPart[]> {
   const parts: DetectedPart[] = [];
@@ -11,46 +15,10 @@ export async function detectParts(root: string): Promise<DetectedPart[]> {
   return parts;
 }
 
-const NOT_THE_PRODUCT =
-  /^\.|^(node_modules|vendor|third.?party|tests?|e2e|docs?|examples?|samples?|fixtures|bench\w*|scripts|tools|release-distributions)$/i;
-
-/**
- * Projects one folder down, in an ecosystem that `found` does not build. They are never built
- * unasked, but to leave a front end out in silence would be to miss its downloads.
- */
-export async function detectBelow(
-  root: string,
-  found: readonly DetectedPart[],
-): Promise<DetectedPart[]> {
-  const unused = ecosystems.filter(
-    ({ index, recipes }) => index && !found.some(({ options }) => options.recipe in recipes),
-  );
-  const folders = fs
-    .readdirSync(root, { withFileTypes: true })
-    .filter(
-      (entry) =>
-        entry.isDirectory() && /^[\w.-]+$/.test(entry.name) && !NOT_THE_PRODUCT.test(entry.name),
-    )
-    .map(({ name }) => name);
-  const parts: DetectedPart[] = [];
-  for (const ecosystem of unused) {
-    for (const directory of folders.sort()) {
-      // A broken file down there is no reason to stop the root's build.
-      const [part] = await Promise.resolve()
-        .then(() => ecosystem.detect(path.join(root, directory), found))
-        .catch(() => []);
-      if (!part || part.takesArguments) continue;
-      const taken =
-        directory === "release" || [...found, ...parts].some(({ name }) => name === directory);
-      const name = taken ? `${directory}-${part.name}` : directory;
-      parts.push({
-        name,
-        reason: `In ${directory}: ${part.reason}`,
-        options: { ...part.options, directory },
-      });
-    }
-  }
-  return parts;
+/** The parts of the root or, if nothing there says how to build, of the folders below it. */
+export async function detectProject(root: string): Promise<DetectedPart[]> {
+  const parts = await detectParts(root);
+  return parts.length > 0 || unknownBuilds(root).length > 0 ? parts : detectAlone(root);
 }
 
 /** `parts` as a configuration file. */
@@ -64,8 +32,17 @@ export function detectedText(parts: readonly DetectedPart[]): string {
   return `[release]\n# The parts run in this order.\nparts = ${names}\n${sections.join("")}`;
 }
 
-/** What the project says of itself. The first ecosystem that gives a name and a version wins. */
+/** What the project says of itself, at the root or in the one folder where it is detected. */
 export async function describeProject(root: string, source: SourceInfo): Promise<Project> {
+  const project = await describeFolder(root, source);
+  if (project.name || fs.existsSync(path.join(root, DEFAULT_CONFIG))) return project;
+  const parts = await detectProject(root).catch(() => []);
+  const [only, other] = new Set(parts.map(({ options }) => options.directory));
+  return only && !other ? describeFolder(path.join(root, only), source) : project;
+}
+
+/** The first ecosystem that gives a name and a version wins. */
+async function describeFolder(root: string, source: SourceInfo): Promise<Project> {
   const found: Project[] = [];
   for (const ecosystem of ecosystems) {
     const fields = Object.entries((await ecosystem.describe?.(root, source)) ?? {});

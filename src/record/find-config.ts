@@ -8,9 +8,13 @@ import { isFile } from "../support/paths.js";
 import type { DetectedPart } from "../ecosystems/ecosystem.js";
 import { ecosystems } from "../ecosystems/table.js";
 import { type ConfigRequest, loadSources } from "../run/configuration.js";
-import { detectBelow, detectedText, detectParts } from "./detect.js";
+import { ReleaseError } from "../support/errors.js";
+import { DEFAULT_CONFIG, detectedText, detectParts, detectProject } from "./detect.js";
+import { detectBelow } from "./detect-below.js";
+import { unknownBuilds } from "./detect-unknown.js";
+import { checkUnreadFiles } from "./detect-unread.js";
 
-export const DEFAULT_CONFIG = "release.cfg";
+export { DEFAULT_CONFIG };
 
 /** The file that the user named, or else the project's own if it has one. */
 export function configFile(root: string, given: string | undefined): string | undefined {
@@ -28,12 +32,18 @@ export async function findConfig(
   if (adopted) return withParts({ arguments: [...args] }, [adopted]);
   const written = await loadSources({ ...request, origin: { file, arguments: [] } });
   const origin = { file, arguments: [...args] };
+  const withUnread = async (found: ConfigOrigin, detected: boolean): Promise<ConfigOrigin> => {
+    const config = await loadSources({ ...request, origin: found });
+    const unread = checkUnreadFiles(request, config, detected);
+    return { ...found, ...(unread.length > 0 && { unread }) };
+  };
   if (written.raw("release", "parts") !== undefined) {
     await warnOfUndetectedParts(request, file, written);
-    return origin;
+    return withUnread(origin, false);
   }
 
-  const parts = await detectParts(root);
+  const chosen = args.some((argument) => /^(release:)?parts\s*=/.test(argument));
+  const parts = await (chosen ? detectParts(root) : detectProject(root));
   if (!args.some((argument) => /^(release:)?parts\s*\+?=/.test(argument))) {
     for (const section of written
       .sections()
@@ -47,7 +57,9 @@ export async function findConfig(
         `${written.where(section)}: [${section}] is not listed in any parts option of [release]. ${hint}`,
       );
     }
-    const below = (await detectBelow(root, parts)).map(
+    if (parts.length === 0) refuseUnknownBuild(root);
+    const atRoot = parts.some(({ options }) => !options.directory);
+    const below = (atRoot ? await detectBelow(root, parts) : []).map(
       ({ options }) => `${options.directory} (${options.recipe})`,
     );
     if (below.length > 0) {
@@ -57,7 +69,19 @@ export async function findConfig(
       );
     }
   }
-  return withParts(origin, parts);
+  return withUnread(withParts(origin, parts), !chosen && parts.length > 0);
+}
+
+function refuseUnknownBuild(root: string): void {
+  const found = unknownBuilds(root);
+  if (found.length === 0) return;
+  const names = found.map(({ system, files }) => `${system} (${files[0]})`).join(" and ");
+  const start = detectedText(found.map(({ part }) => part)).replace(/^(#.*)?\n/gm, "");
+  throw new ReleaseError(
+    "NO_PARTS",
+    `The project is built with ${names}, for which there is no recipe.`,
+    `A command part can run it. \`source-release init\` writes this ${DEFAULT_CONFIG} to start from:\n${start.trimEnd().replace(/^/gm, "  ")}`,
+  );
 }
 
 /** `parts +=` in a file reads as if it added to the detected parts, and it does not. */

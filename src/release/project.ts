@@ -6,8 +6,9 @@ import { type Task, taskOf } from "../support/events.js";
 import { withLog } from "../support/log.js";
 import type { DetectedPart } from "../ecosystems/ecosystem.js";
 import { ecosystems } from "../ecosystems/table.js";
-import { DEFAULT_CONFIG } from "../record/find-config.js";
-import { detectBelow, detectedText, detectParts } from "../record/detect.js";
+import { DEFAULT_CONFIG, detectedText, detectParts } from "../record/detect.js";
+import { detectAlone, detectBelow } from "../record/detect-below.js";
+import { unknownBuilds } from "../record/detect-unknown.js";
 import { runLiveBuild } from "../record/live-build.js";
 import { UserNetwork, type NetworkOptions } from "../record/user-network.js";
 import { redactUrls } from "../support/secrets.js";
@@ -84,9 +85,10 @@ export async function initProject(options: Task & { directory?: string } = {}): 
       const at = ecosystems.findIndex(({ recipes }) => options.recipe in recipes);
       return at < 0 ? ecosystems.length : at;
     };
-    const parts = [...found, ...(await detectBelow(root, found))].sort(
-      (a, b) => order(a) - order(b),
-    );
+    const unknown = unknownBuilds(root).map(({ part }) => part);
+    const alone = found.length + unknown.length === 0;
+    const below = await (alone ? detectAlone(root) : detectBelow(root, found));
+    const parts = [...found, ...below, ...unknown].sort((a, b) => order(a) - order(b));
     options.signal?.throwIfAborted();
     fs.writeFileSync(file, detectedText(parts.length > 0 ? parts : [EXAMPLE]), { flag: "wx" });
     return file;

@@ -2,13 +2,19 @@ import fs from "node:fs";
 import path from "node:path";
 import { readIfPresent } from "../../support/paths.js";
 import { describeCrate, hasPrograms } from "./manifest.js";
+import type { BuildFile, PartOptions } from "../build-file.js";
 import type { Connected, DetectedPart } from "../ecosystem.js";
 import { distribution } from "./distribution.js";
+import { toolchain } from "./toolchain.js";
+import { vendorCargo } from "./vendor.js";
 
 export const connected: Connected = {
   detect,
+  buildFiles,
   describe: describeCrate,
   distribution,
+  toolchain,
+  vendor: { cargo: vendorCargo },
 };
 
 const EXTENSION_BUILDERS = {
@@ -21,6 +27,12 @@ function detect(root: string, earlier: readonly DetectedPart[]): DetectedPart[] 
   if (!fs.existsSync(path.join(root, "Cargo.toml"))) return [];
   if (earlier.length > 0 && isOnlyAnExtension(root)) return [];
   return [{ name: "cargo", reason: "Found Cargo.toml.", options: { recipe: "cargo" } }];
+}
+
+function buildFiles(folder: string, parts: readonly PartOptions[]): BuildFile[] {
+  if (!fs.existsSync(path.join(folder, "Cargo.toml"))) return [];
+  const read = parts.some(({ recipe }) => recipe === "cargo") || isOnlyAnExtension(folder);
+  return [{ name: "Cargo.toml", read }];
 }
 
 /** Whether a Python or npm package at `root` builds all that there is of the Rust code. */

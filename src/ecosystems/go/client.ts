@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import path from "node:path";
 import { alias } from "../../gateway/alias.js";
 import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
@@ -64,7 +65,13 @@ async function probe(
   return { indexes, credentials };
 }
 
-function configure({ indexes, home, folder, release }: ClientContext): Record<string, string> {
+function configure({
+  indexes,
+  root,
+  home,
+  folder,
+  release,
+}: ClientContext): Record<string, string> {
   const variables: Record<string, string> = {};
   for (const [key, value] of Object.entries(indexes).sort(([a], [b]) => compareText(a, b))) {
     const [name = "", , follows = ""] = key.split(" ");
@@ -81,7 +88,8 @@ function configure({ indexes, home, folder, release }: ClientContext): Record<st
     GOBIN: path.join(home, ".local/bin"),
     // In the project's tree, checks such as `gofmt -l .` would meet it.
     GOMODCACHE: path.join(folder, "mod"),
-    // The module cache must be removable, and a repository above the project says nothing about it.
-    GOFLAGS: "-modcacherw -buildvcs=false",
+    // The module cache must be removable. Where the source has no repository of its own to stamp
+    // programs from, Go would take one that lies above the project.
+    GOFLAGS: `-modcacherw${fs.existsSync(path.join(root, ".git")) ? "" : " -buildvcs=false"}`,
   };
 }

@@ -1,0 +1,5 @@
+AC_INIT([Greeter], [1.2.0])
+AM_INIT_AUTOMAKE([foreign])
+AC_PROG_CC
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT
