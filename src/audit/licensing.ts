@@ -1,4 +1,6 @@
 import path from "node:path";
+import type { Location } from "../bundle/visit-files.js";
+import type { PackageFile } from "../gateway/index-format.js";
 import type { PackageId } from "../cache/manifest.js";
 import { errorMessage } from "../support/errors.js";
 import { type Task, warn } from "../support/events.js";
@@ -11,7 +13,6 @@ import {
   readLicenseFiles,
 } from "./license-files.js";
 import { recognizeLicenses } from "./license-texts.js";
-import type { Located, Locator } from "./locate.js";
 
 export interface Licensing {
   /** A valid SPDX expression or, where the package's words are not one, those words. */
@@ -26,6 +27,11 @@ export interface Licensing {
   licenseText?: string;
 }
 
+/** Files to read, and the address that they came from. */
+export interface Located extends Location {
+  url: string;
+}
+
 /** Declarations that only point elsewhere, or say nothing. */
 const NO_DECLARATION =
   /^(see\b.*\b(licen[cs]e|copying)|(unknown|none|noassertion)$|licen[cs]e(\.\w+)?$)/i;
@@ -36,7 +42,8 @@ const FAMILY = /^(?:the )?(BSD|Apache)(?: software)?(?: licen[cs]e)?$/i;
 export async function readLicensing(
   places: readonly Located[],
   task: Task,
-  item?: PackageId & Pick<Licensing, "license"> & Pick<Locator, "open">,
+  item?: PackageId &
+    Pick<Licensing, "license"> & { open(located: Located, id: PackageId): PackageFile },
 ): Promise<Licensing> {
   const format = item && ecosystemOf(item.type)?.index;
   // What a part reported is of the package itself, where a repository may hold several.

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { type Location, visitFiles } from "../bundle/visit-files.js";
+import { visitFiles } from "../bundle/visit-files.js";
 import { type PackageId, packageKey } from "../cache/manifest.js";
 import type { PackageFile } from "../gateway/index-format.js";
 import type { Unpacked } from "../install/unpack-release.js";
@@ -8,11 +8,7 @@ import type { Task } from "../support/events.js";
 import { DISTRIBUTIONS, isFolder, staysInside } from "../support/paths.js";
 import { LIMITS } from "../unpack/entry.js";
 import type { Inventory, InventoryFile, InventoryPackage } from "./inventory.js";
-
-/** Files to read, and the address that they came from. */
-export interface Located extends Location {
-  url: string;
-}
+import type { Located } from "./licensing.js";
 
 /** Finds the files of what an unpacked release ships. */
 export interface Locator {

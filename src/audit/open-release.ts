@@ -7,7 +7,8 @@ import { DISTRIBUTIONS } from "../support/paths.js";
 import { findArchive, type Unpacked, unpackRelease } from "../install/unpack-release.js";
 import { withTemporary } from "../support/temporary.js";
 import { checkChecksumFile } from "../bundle/side-files/checksum-file.js";
-import { type Inventory, readInventory } from "./inventory.js";
+import type { Inventory } from "./inventory.js";
+import { readInventory } from "./read-inventory.js";
 
 export interface AuditOptions extends Task {
   archive: string;

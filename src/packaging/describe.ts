@@ -1,4 +1,4 @@
-import { readInventory } from "../audit/inventory.js";
+import { readInventory } from "../audit/read-inventory.js";
 import { allOf, normalizeLicense } from "../audit/license-expression.js";
 import type { Manifest } from "../cache/manifest.js";
 import { parseAssignment } from "../config/arguments.js";
