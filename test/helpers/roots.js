@@ -5,6 +5,8 @@ import path from "node:path";
 import { start } from "./process.js";
 
 const ROOTS = process.env.TEST_ROOTS ?? "/var/tmp/source-release-roots";
+/** A shared cache that lasts between runs too, since packing a toolchain takes long. */
+export const KEPT_CACHE = path.join(ROOTS, "cache");
 
 /** What each root holds beyond `mmdebstrap --variant=apt`. */
 const PACKAGES = {

@@ -59,6 +59,11 @@ export async function fetchNode(
       .readdirSync(folder)
       .filter((name) => !/^(bin|include|LICENSE)$/.test(name)))
       fs.rmSync(path.join(folder, name), { recursive: true });
+    // OpenSSL's headers for other systems are a fifth of the whole.
+    const systems = path.join(folder, "include/node/openssl/archs");
+    for (const name of fs.existsSync(systems) ? fs.readdirSync(systems) : [])
+      if (!name.startsWith(request.platform.os))
+        fs.rmSync(path.join(systems, name), { recursive: true });
   };
   return { ...NODE, version: published.version, sources: [source], stage };
 }

@@ -88,12 +88,12 @@ function detach(folder: string, place: string, prefix: string): void {
   const file = path.join(folder, place);
   const before = fs.readFileSync(file).toString("latin1");
   const isBinary = before.includes("\0");
-  // /usr/local is in many files for other reasons, and tells nothing about this machine.
   const old = Buffer.from(prefix).toString("latin1");
-  const hides = prefix !== "/usr/local" && old.length >= NOWHERE.length;
-  const text = hides
-    ? before.replaceAll(old, isBinary ? NOWHERE.padEnd(old.length, "/") : NOWHERE)
-    : before;
+  // A binary keeps its length, and the last name too: linkers let "3.12.1" be the end of such a path.
+  const kept = old.lastIndexOf("/");
+  const standIn = isBinary ? NOWHERE.padEnd(kept, "/") + old.slice(kept) : NOWHERE;
+  // A path as short as /usr/local is in many files for other reasons, and tells nothing of this machine.
+  const text = kept < NOWHERE.length ? before : before.replaceAll(old, () => standIn);
   const content = Buffer.from(text, "latin1");
   const way = path.relative(path.dirname(place), "lib");
   const relinked = isBinary && setSearchPath(content, way ? `$ORIGIN/${way}` : "$ORIGIN");
