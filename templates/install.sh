@@ -13,7 +13,7 @@ damaged() {
 }
 
 not_unpacked() {
-  fail TOOLCHAIN_NOT_UNPACKED "$1 could not be unpacked in $sr_root." \
+  fail SYSTEM_ERROR "$1 could not be unpacked in $sr_root." \
     "Check that this user may write there, and that the disk has room."
 }
 
@@ -65,7 +65,7 @@ check() {
 case $0 in /*) sr_root=${0%/*}/ ;; */*) sr_root=./${0%/*} ;; *) sr_root=. ;; esac
 sr_root=$(CDPATH='' cd -P "$sr_root" && pwd -P) || exit
 case $sr_root in *:*)
-  fail TOOLCHAIN_NOT_UNPACKED "$sr_root has a colon in its path, so it cannot be on PATH." "Unpack the release somewhere else." ;;
+  fail SYSTEM_ERROR "$sr_root has a colon in its path, so it cannot be on PATH." "Unpack the release somewhere else." ;;
 esac
 [ -f "$sr_root/@INSTALLER@" ] || damaged @INSTALLER@
 

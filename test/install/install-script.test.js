@@ -77,7 +77,7 @@ test("a changed or missing toolchain is refused, with sha256sum or without", asy
 test("a machine that cannot unpack or start the Node is told so", async () => {
   failed(await install((await standalone()).root, [], []), "TOOL_MISSING");
   failed(await install((await standalone({ node: "exit 126" })).root), "TOOLCHAIN_MISMATCH");
-  failed(await install((await standalone({ place: "a:b" })).root), "TOOLCHAIN_NOT_UNPACKED");
+  failed(await install((await standalone({ place: "a:b" })).root), "SYSTEM_ERROR");
   const { root } = await standalone();
-  failed(await install(write(root, { ".source-release": "a file" })), "TOOLCHAIN_NOT_UNPACKED");
+  failed(await install(write(root, { ".source-release": "a file" })), "SYSTEM_ERROR");
 });
