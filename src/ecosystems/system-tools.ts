@@ -11,6 +11,9 @@ const TOOLS: SystemTool[] = [
   { commands: /^(sh|bash|sed|awk|grep|find|tar|gzip)$/, build: same(""), portable: true },
   { commands: /^xz$/, build: { deb: "xz-utils", rpm: "xz" }, portable: true },
   { commands: /^git$/, build: { deb: "git", rpm: "git-core" }, portable: true },
+  { commands: /^libtoolize$/, build: same("libtool") },
+  { commands: /^autopoint$/, build: { deb: "autopoint", rpm: "gettext-devel" } },
+  { commands: /^(autoreconf|autoheader)$/, build: same("autoconf") },
   { commands: /^ninja$/, build: same("ninja-build") },
   { commands: /^protoc$/, build: same("protobuf-compiler"), portable: true },
   { commands: /^pkg-?conf(ig)?$/, build: same("pkgconf") },
@@ -27,6 +30,7 @@ export const RECIPE_TOOLS: Partial<Record<string, string[]>> = {
   mkdir: [],
   mkfile: [],
   cmmi: ["cc"],
+  ...Object.fromEntries(["cmake", "meson", "autotools"].map((name) => [name, ["cc", "c++"]])),
 };
 
 export function findTool(command: string): SystemTool | undefined {
