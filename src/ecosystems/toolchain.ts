@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Manifest } from "../cache/manifest.js";
+import { decodeText } from "../config/decode.js";
 import { ReleaseError } from "../support/errors.js";
 import type { Task } from "../support/events.js";
 import { isFile } from "../support/paths.js";
@@ -67,7 +68,7 @@ export function nearestFile(root: string, folder: string, ...names: string[]): s
 /** The version in a file such as `.nvmrc`, or else the one that `.tool-versions` gives `tool`. */
 export function versionFile(root: string, folder: string, names: string[], tool: RegExp): Wish[] {
   const lines = (file: string | undefined): string[][] =>
-    (file ? fs.readFileSync(file, "utf8") : "")
+    (file ? decodeText(fs.readFileSync(file), path.relative(root, file)) : "")
       .split(/[\r\n]/)
       .map((line) => line.replace(/#.*/, "").trim().split(/\s+/))
       .filter(([first]) => first);

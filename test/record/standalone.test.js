@@ -102,6 +102,7 @@ test("Node and npm are the versions that the project asks for, else this machine
       { ".nvmrc": "\ufeff# why\r\nv92.1 # too\r\n", ...json({ engines: { node: ">=91" } }) },
       "92.1.0 11.0.0",
     ],
+    [{ ".nvmrc": Buffer.from("\ufeffv92.1.0\r\n", "utf16le") }, "92.1.0 11.0.0"],
     [{ ".node-version": "node" }, "95.0.0 12.0.0"],
     [{ ".tool-versions": "python 3.12\nnodejs 91.0.0\n" }, "91.0.0 11.0.0"],
     [{ ".nvmrc": "lts/hydrogen" }, "TOOLCHAIN_UNAVAILABLE"],
