@@ -69,7 +69,7 @@ export default [
     .map((folder) => restrict([`src/${folder}/**/*.ts`], upwards(folder), insideEcosystem)),
   {
     ...restrict(["src/ecosystems/*.ts"], upwards("ecosystems"), insideEcosystem, neighbours()),
-    ignores: ["src/ecosystems/table.ts"],
+    ignores: ["src/ecosystems/table.ts", "src/ecosystems/system-tools.ts"],
   },
   ...languages.map((name) =>
     restrict(

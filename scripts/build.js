@@ -25,17 +25,26 @@ await build({
 });
 
 // CommonJS, because Node loads that from a file whatever its ending.
-const { metafile } = await build({
+const selfContained = {
   ...common,
-  entryPoints: ["src/cli/engine.ts"],
-  outfile: "dist/engine.cjs",
   format: "cjs",
   // The package's entry would bring in a whole DOM library; only its parser is used.
   alias: { htmlparser2: "./node_modules/htmlparser2/dist/esm/Parser.js" },
-  plugins: [importBuiltinsOnce(), leaveOutConnected()],
   mainFields: ["module", "main"],
-  banner: { js: "// The source-release engine. Its licences are in engine-licenses.txt." },
   legalComments: "none",
+};
+await build({
+  ...selfContained,
+  entryPoints: ["src/record/worker.ts"],
+  outfile: "dist/worker.cjs",
+  plugins: [importBuiltinsOnce(), leaveOutConnected()],
+});
+const { metafile } = await build({
+  ...selfContained,
+  entryPoints: ["src/cli/engine.ts"],
+  outfile: "dist/engine.cjs",
+  plugins: [importBuiltinsOnce(), leaveOutConnected()],
+  banner: { js: "// The source-release engine. Its licences are in engine-licenses.txt." },
   metafile: true,
 });
 fs.writeFileSync(

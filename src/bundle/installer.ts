@@ -17,13 +17,18 @@ export function installerName(source: string): string {
   return name;
 }
 
-/** All that an archive holds beside the pristine source. */
-export function releaseFiles(manifest: Manifest, { files }: Distributions): Addition[] {
+/** All that an archive holds beside the pristine source. `more` goes beside the manifest. */
+export function releaseFiles(
+  manifest: Manifest,
+  { files }: Distributions,
+  more: Record<string, string | Buffer>,
+): Addition[] {
   const own = new Map<string, string | Buffer>([
     ["manifest.json", `${JSON.stringify(manifest, null, 2)}\n`],
     // Not .js, so that no tool of the project takes it for source.
     ["engine.bundle", fs.readFileSync(ownFile("dist/engine.cjs"))],
     ["engine-licenses.txt", fs.readFileSync(ownFile("dist/engine-licenses.txt"))],
+    ...Object.entries(more),
   ]);
   const sums = [
     ...[...own].map(([name, content]) => [name, sha256(content)] as const),

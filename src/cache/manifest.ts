@@ -75,6 +75,8 @@ export interface ConfigOrigin {
   arguments: string[];
   /** The project is configured for another tool, which takes the arguments. */
   foreign?: boolean;
+  /** Lock and build files that no part reads. */
+  unread?: string[];
 }
 
 export interface Toolchain {
@@ -116,6 +118,8 @@ export interface RecordedDownload extends Partial<ShippedFile> {
   url: string;
   /** The request's `Accept` header, unless it took anything. */
   accept?: string;
+  /** The request headers that chose this answer, where the URL gave several. */
+  vary?: Record<string, string>;
   /** The one part that sees this answer, where parts were shown different pages. */
   scope?: string;
   status: number;
@@ -171,4 +175,9 @@ export function machineRecords(
 ): Array<MachineRecord & Partial<RecordedMachine>> {
   const { toolchain, facts, dependencies, machines = [{}] } = manifest;
   return machines.map((machine) => ({ toolchain, facts, dependencies, ...machine }));
+}
+
+/** Whether a package manager would take `name` for a package, and not for an option or a removal. */
+export function isPackageName(name: string): boolean {
+  return /^[\w/][\w.+/()-]*(?<!-)$/.test(name);
 }

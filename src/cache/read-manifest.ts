@@ -1,6 +1,6 @@
 import { errorMessage, ReleaseError } from "../support/errors.js";
 import { isFileName } from "../support/paths.js";
-import { FORMAT, machineRecords, type Manifest, shippedFiles } from "./manifest.js";
+import { FORMAT, isPackageName, machineRecords, type Manifest, shippedFiles } from "./manifest.js";
 
 /** Parses a manifest that may be damaged. No file that the result names lies outside its folder. */
 export function parseManifest(text: string): Manifest {
@@ -51,7 +51,10 @@ function findProblem(manifest: Manifest): string | undefined {
             name,
             system,
             ...(shipped ? [shipped.manager, shipped.distribution, ...shipped.wanted] : []),
-          ].every(isText) && (shipped?.packages ?? []).every(isTextMap),
+          ].every(isText) &&
+          (shipped?.packages ?? []).every(isTextMap) &&
+          /^(apt|dnf)$/.test(shipped?.manager ?? "apt") &&
+          (shipped?.wanted ?? []).every(isPackageName),
       ),
     toolchain: () =>
       [manifest, ...machineRecords(manifest)].every(
@@ -69,9 +72,9 @@ function findProblem(manifest: Manifest): string | undefined {
     facts: () => [manifest, ...machineRecords(manifest)].every(({ facts }) => isTextMap(facts)),
     "list of downloads": () =>
       downloads.every(
-        ({ url, status, parts, vouchedBy = "", headers = {}, package: id }) =>
+        ({ url, status, parts, vouchedBy = "", headers = {}, vary = {}, package: id }) =>
           Number.isInteger(status) &&
-          isTextMap(headers) &&
+          [headers, vary].every(isTextMap) &&
           [url, vouchedBy, ...parts, ...(id ? [id.type, id.name, id.version] : [])].every(isText),
       ),
     "list of repositories": () =>

@@ -5,19 +5,13 @@ import { describeParts } from "../audit/wording.js";
 import { isAssignment } from "../config/arguments.js";
 import type { Release } from "../release/create.js";
 import type { CreateOptions } from "../release/options.js";
-import type { Proof } from "../release/proof.js";
+import { proofRows } from "./proof-rows.js";
 import { didYouMean, formatBytes, shellQuote } from "../support/text.js";
-import { splitArguments, withNetworkFlags, withOutputFlags } from "./flags.js";
+import { repeatable, splitArguments, withNetworkFlags, withOutputFlags } from "./flags.js";
 import { perform } from "./perform.js";
 import { type OutputFlags, paint } from "./reporter.js";
 
-type Flags = OutputFlags & Omit<CreateOptions, "source"> & { platform?: string[] };
-
-export const PROOFS: Record<Proof, string> = {
-  isolated: "isolated: it built in an empty network namespace, with an empty home",
-  "gateway-only": "gateway-only: it built from its own downloads, but the network was not cut off",
-  skipped: "skipped: it has not been shown to build offline",
-};
+type Flags = OutputFlags & Omit<CreateOptions, "source"> & { platform?: string[]; on?: string[] };
 
 const EXAMPLES = `
 SOURCE is a folder, a Git or Subversion URL, or a tar or zip archive. CONFIG is a file in the
@@ -40,10 +34,16 @@ export function addCreate(program: Command): void {
     .option("--ref <ref>", "the branch, tag or commit to check out")
     .option("--format <format>", "tgz (the default), zip, tar, tar.xz or tar.zst")
     .option(
-      "--platform <os-arch>",
-      "also ship packages for this platform (repeatable)",
-      (value: string, all?: string[]) => [...(all ?? []), value],
+      "--on <machine>",
+      "record and prove on this root folder, tarball or image (repeatable)",
+      repeatable,
     )
+    .option(
+      "--platform <os-arch>",
+      "also fetch packages for this platform (repeatable)",
+      repeatable,
+    )
+    .option("--standalone", "ship the toolchains too, for a machine with only a shell and tar")
     .option("--test", "record and prove the project's tests too")
     .option("--no-verify", "skip the proof")
     .option("--sign <key>", "write ARCHIVE.asc with this key of your gpg")
@@ -78,6 +78,7 @@ export function create(source: string, words: string[], flags: Flags): Promise<v
       source,
       config,
       platforms,
+      machines: flags.on,
       arguments: assignments,
     });
     return { json: release, text: summary(release, platforms), brief: release.archive };
@@ -91,22 +92,22 @@ function summary(release: Release, platforms: string[] = []): string {
   const unpack = archive.endsWith(".zip") ? "unzip -q" : "tar xf";
   const rows = {
     parts: describeParts(release.parts),
+    ...(release.unread.length > 0 && {
+      unread: `${release.unread.join(", ")}: no part reads ${release.unread.length > 1 ? "these" : "it"}`,
+    }),
     downloads: String(release.downloads),
     sha256: release.sha256,
     ...(release.signatureFile && { signature: `${archive}.asc` }),
-    proof: paint(
-      release.proof === "isolated" ? "green" : "yellow",
-      PROOFS[release.proof],
-      process.stdout,
-    ),
+    ...proofRows(release),
+    target: `must have ${release.requires.join(", ")}`,
     ...(platforms.length > 0 && {
-      platforms: `${platforms.join(", ")}: shipped, but only this machine's platform is proved`,
+      platforms: `${platforms.join(", ")}: fetched for, but only this machine's platform is proved`,
     }),
   };
   return [
     `\n${paint("bold", `Released ${archive}`, process.stdout)} (${formatBytes(release.size)})`,
     ...Object.entries(rows).map(([label, value]) => `  ${label.padEnd(10)} ${value}`),
     "\nTo build it, with no network:",
-    `  ${unpack} ${word(archive)} && node ${word(`${release.name}/${release.installer}`)}`,
+    `  ${unpack} ${word(archive)} && ${release.script ? "sh" : "node"} ${word(`${release.name}/${release.script ?? release.installer}`)}`,
   ].join("\n");
 }

@@ -8,7 +8,7 @@ import type { Task } from "../support/events.js";
 import { checkRelease } from "../install/check.js";
 import { bootstrap, exec, install, test } from "../install/install.js";
 import { redactUrls } from "../support/secrets.js";
-import { counted, didYouMean, listed } from "../support/text.js";
+import { counted, didYouMean, flagInOtherCase, listed } from "../support/text.js";
 import { type Outcome, perform } from "./perform.js";
 
 const FLAGS = {
@@ -16,6 +16,7 @@ const FLAGS = {
   destdir: { type: "string" },
   "no-update": { type: "boolean" },
   "ignore-toolchain": { type: "boolean" },
+  "system-packages": { type: "boolean" },
   json: { type: "boolean" },
   quiet: { type: "boolean", short: "q" },
   verbose: { type: "boolean", short: "v" },
@@ -41,6 +42,7 @@ Options:
   --destdir ROOT      write the files of --prefix under ROOT, to be packed or moved later
   --no-update         with --prefix, build only the parts that are not built yet
   --ignore-toolchain  build even if the downloads are for another platform or tool version
+  --system-packages   as root, first install the system packages that came with the release
   --json              print the result or the error as JSON
   -q, --quiet         print only warnings and errors
   -v, --verbose       show the build's own output
@@ -69,7 +71,13 @@ export async function main(installer: string, argv: string[]): Promise<void> {
   const root = fs.realpathSync(path.dirname(installer));
 
   await perform({ json: flags.json, quiet, verbose }, async (task: Task): Promise<Outcome> => {
-    const options = { ...task, root, arguments: args, ignoreToolchain: flags["ignore-toolchain"] };
+    const options = {
+      ...task,
+      root,
+      arguments: args,
+      ignoreToolchain: flags["ignore-toolchain"],
+      systemPackages: flags["system-packages"],
+    };
     if (command === "exec") return { status: await exec(options, rest[0]!, rest.slice(1)) };
     if (command === "bootstrap") {
       const file = await bootstrap(options);
@@ -109,7 +117,9 @@ function parse(argv: string[], script: string) {
   try {
     parsed = parseArgs({ args: argv.slice(0, split), options: FLAGS, allowPositionals: true });
   } catch (error) {
-    throw usageError(redactUrls(errorMessage(error)).replace(/\. .*/s, "."), remedy);
+    const message = redactUrls(errorMessage(error)).replace(/\. .*/s, ".");
+    const flags = ["-q", "-v", "-h", ...Object.keys(FLAGS).map((name) => `--${name}`)];
+    throw usageError(message, flagInOtherCase(message, flags) + remedy);
   }
   const [command = "install", extra] = parsed.positionals.filter((word) => !isAssignment(word));
   const rest = argv.slice(split + 1);

@@ -30,3 +30,8 @@ export function splitArguments(words: string[]): { word?: string; assignments: s
     "See source-release --help.",
   );
 }
+
+/** Gathers the values of an option that may be given several times. */
+export function repeatable(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { Verification, VerifyOptions } from "../release/verify.js";
-import { PROOFS } from "./create.js";
-import { withOutputFlags } from "./flags.js";
+import { proofRows } from "./proof-rows.js";
+import { repeatable, withOutputFlags } from "./flags.js";
 import { perform } from "./perform.js";
 import type { OutputFlags } from "./reporter.js";
 import { table } from "./table.js";
@@ -20,6 +20,11 @@ export function addVerify(program: Command): void {
     .description("check a release's files, then build it offline; this runs the project's code")
     .argument("<ARCHIVE>")
     .option("--keyring <file>", "require a signature by one of these OpenPGP public keys")
+    .option(
+      "--on <machine>",
+      "prove on this root folder, tarball or image (repeatable)",
+      repeatable,
+    )
     .option("--no-build", "stop after the checks, and run none of the project's code")
     .option("--keep-temp", "keep the temporary folder")
     .addHelpText("after", HELP)
@@ -29,16 +34,17 @@ export function addVerify(program: Command): void {
 
 function verify(
   archive: string,
-  flags: OutputFlags & Omit<VerifyOptions, "archive">,
+  flags: OutputFlags & Omit<VerifyOptions, "archive"> & { on?: string[] },
 ): Promise<void> {
   return perform(flags, async (task) => {
     const { verifyRelease } = await import("../release/verify.js");
-    const result = await verifyRelease({ ...flags, ...task, archive });
+    const result = await verifyRelease({ ...flags, ...task, archive, machines: flags.on });
     return { json: result, text: summary(result) };
   });
 }
 
-function summary({ name, checksum, signature, signer, proof }: Verification): string {
+function summary(result: Verification): string {
+  const { name, checksum, signature, signer } = result;
   const signatures = {
     good: `good, by ${signer?.user} (${signer?.fingerprint})`,
     unchecked: "not checked: give --keyring FILE",
@@ -47,7 +53,7 @@ function summary({ name, checksum, signature, signer, proof }: Verification): st
   const rows = [
     ["checksum", checksum === "matched" ? "matches the .sha256 file" : "no .sha256 file"],
     ["signature", signatures[signature]],
-    ["proof", PROOFS[proof]],
+    ...Object.entries(proofRows(result, false)),
   ];
   return `${name} is intact.\n${table(rows)}`;
 }

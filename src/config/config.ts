@@ -19,6 +19,8 @@ export class Config {
   readonly #literals = new Map<string, Map<string, string>>();
   readonly #substituted = new Map<string, string>();
   #referenced?: Set<string>;
+  /** Hears of each call of `set`. */
+  onSet?: (section: string, option: string, value: string) => void;
 
   /** `blocks` come lowest priority first. */
   constructor(blocks: readonly Block[]) {
@@ -70,6 +72,7 @@ export class Config {
   set(section: string, option: string, value: string): void {
     this.#literals.set(section, (this.#literals.get(section) ?? new Map()).set(option, value));
     this.#substituted.clear();
+    this.onSet?.(section, option, value);
   }
 
   /** Where an option was last given; failing that, where its section was. */

@@ -46,6 +46,8 @@ export interface Connected {
   ): Project | undefined | Promise<Project | undefined>;
   /** Its lock and build files in `folder`. `parts` are all the parts, of any ecosystem, that build there. */
   buildFiles?(folder: string, parts: readonly PartOptions[]): BuildFile[];
+  /** Its projects state no version, so their name alone names an untagged release. */
+  versionedByTags?: boolean;
   /** Gets the toolchain that `--standalone` ships. */
   toolchain?: ToolchainSource;
   /** Files and folders of the user's home that are toolchains, though no variable names them. */

@@ -12,11 +12,13 @@ import { missingCommand, supervise } from "../support/processes.js";
 import type { ShippedPackage } from "../ecosystems/ecosystem.js";
 import { PreparedBuild } from "../run/prepared-build.js";
 import { CommandRunner } from "../run/command-runner.js";
-import { compareToolchain } from "../run/toolchain.js";
+import { PROOF_VARIABLE } from "../run/environment.js";
 import { Secrets } from "../support/secrets.js";
 import { withTemporary } from "../support/temporary.js";
 import { shellQuote } from "../support/text.js";
 import { checkRelease } from "./check.js";
+import { requireSameResult } from "./same-result.js";
+import { checkMachine, closestRecord, withOlderTools } from "./this-machine.js";
 
 export interface InstallOptions extends Task {
   /** The unpacked release, with no link in its path. */
@@ -24,6 +26,8 @@ export interface InstallOptions extends Task {
   /** `section:option=value`, laid over those that the release keeps. */
   arguments: readonly string[];
   ignoreToolchain?: boolean;
+  /** Install the system packages that ship, where this machine lacks them. */
+  systemPackages?: boolean;
 }
 
 /** Builds the release in place. */
@@ -94,14 +98,34 @@ export function withBuild<T>(
   work: (build: PreparedBuild, manifest: Manifest) => Promise<T>,
 ): Promise<T> {
   return withRunner(options, async (runner, manifest, origin) => {
+    if (manifest.machines || options.systemPackages) {
+      const { provideSystemPackages } = await import("./system-packages/provide.js");
+      const { root, systemPackages, ignoreToolchain } = options;
+      const { temporary } = runner.options;
+      await provideSystemPackages(manifest, {
+        ...taskOf(options),
+        root,
+        temporary,
+        systemPackages,
+        ignoreToolchain,
+      });
+    }
     const build = await PreparedBuild.prepare(
       runner,
       await PreparedBuild.loadConfig(runner, origin),
       origin,
     );
-    compareToolchain(manifest.toolchain, build.versions, options);
+    const record = closestRecord(manifest, build.versions);
+    runner.options.facts = { ...record.facts };
+    await checkMachine(build, record, options);
+    requireSameResult(build, record, options);
     options.onEvent?.({ type: "stage", stage: "run" });
-    return work(build, manifest);
+    const result = await work(build, manifest).catch((error: unknown) => {
+      throw withOlderTools(error, record, build.versions);
+    });
+    const proof = process.env[PROOF_VARIABLE];
+    if (proof) fs.writeFileSync(proof, JSON.stringify([...runner.asked]));
+    return result;
   });
 }
 
@@ -131,7 +155,7 @@ export async function withReplay<T>(
   work: (runner: CommandRunner, origin: ConfigOrigin) => Promise<T>,
 ): Promise<T> {
   const { root, temporary } = options;
-  const { source, indexes, facts, epoch, config } = manifest;
+  const { source, indexes, epoch, config } = manifest;
   const origin = { ...config, arguments: [...config.arguments, ...options.arguments] };
   const runner = new CommandRunner({
     ...taskOf(options),
@@ -142,7 +166,7 @@ export async function withReplay<T>(
     shipped: shippedPackages(manifest, path.join(root, DISTRIBUTIONS)),
     held: (part) => heldFiles(manifest, part, path.join(root, DISTRIBUTIONS)),
     indexes,
-    facts: { ...facts },
+    facts: { ...closestRecord(manifest).facts },
     secrets: new Secrets(),
     epoch,
   });

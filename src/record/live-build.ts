@@ -1,15 +1,18 @@
 import path from "node:path";
-import { type ConfigOrigin, type PackageId, packageKey } from "../cache/manifest.js";
+import { type PackageId, packageKey } from "../cache/manifest.js";
+import type { Config } from "../config/config.js";
+import type { Backend } from "../gateway/backend.js";
 import type { Recording } from "../gateway/recorder.js";
 import type { ReleaseInfo } from "../recipes/recipe.js";
+import { CommandRunner } from "../run/command-runner.js";
 import { note, type Task, taskOf } from "../support/events.js";
 import { once } from "../support/once.js";
 import { compareText } from "../support/text.js";
-import { PreparedBuild } from "../run/prepared-build.js";
-import type { UserNetwork } from "./user-network.js";
-import { CommandRunner } from "../run/command-runner.js";
 import { writeRepeatable } from "./pins/repeatable.js";
 import { readConfiguration } from "./read-configuration.js";
+import { type PartsJob, type PartsRun, runParts } from "./run-parts.js";
+import type { UserNetwork } from "./user-network.js";
+import type { OptionEnforcer } from "./option-enforcer.js";
 
 export interface LiveBuildOptions extends Task {
   root: string;
@@ -23,9 +26,21 @@ export interface LiveBuildOptions extends Task {
   epoch?: number;
 }
 
+/** A configured project, with the gateway open to the network. Its parts may run several times. */
 export interface LiveBuild {
-  build: PreparedBuild;
-  origin: ConfigOrigin;
+  job: PartsJob;
+  config: Config;
+  /** Records every run. */
+  backend: Backend;
+  /** Runs the parts in this process, with no sandbox. */
+  runHere(temporary?: string): Promise<PartsRun>;
+  /** A backend that obeys the configuration too, for what does not simply ship. */
+  sideBackend(): OptionEnforcer;
+  /** Ends the last run. */
+  conclude(): Promise<Recorded>;
+}
+
+export interface Recorded {
   recording(): Promise<Recording>;
   /** The versions that neither a pin nor a lock file fixed. */
   picked: PackageId[];
@@ -33,49 +48,49 @@ export interface LiveBuild {
   writeRepeatable(folder: string): Promise<void>;
 }
 
-/** Runs a project's parts with the gateway open to the network. */
-export async function runLiveBuild(options: LiveBuildOptions): Promise<LiveBuild> {
-  const { root, temporary, network, release, epoch } = options;
-  const backend = network.backend(root, options.base);
+export async function openLiveBuild(options: LiveBuildOptions): Promise<LiveBuild> {
+  const { root, temporary, network, release, epoch, test = false } = options;
   const { indexes, secrets } = network;
-  const runner = new CommandRunner({
-    ...taskOf(options),
-    root,
-    temporary,
-    release,
-    epoch,
+  const backend = network.backend(root, options.base);
+  const context = { ...taskOf(options), backend, secrets };
+  const place = { root, temporary, release, indexes, epoch };
+  await network.probeClients(root);
+  const reader = new CommandRunner({ ...context, ...place, facts: {} });
+  const { origin, config, outside } = await readConfiguration(reader, network, options.config);
+  await reader.settle();
+  backend.obey(config);
+  const job = { ...place, origin, outside, test };
+  return {
+    job,
+    config,
     backend,
-    indexes,
-    secrets,
-    facts: {},
-  });
-  try {
-    await network.probeClients(root);
-    const { origin, config } = await readConfiguration(runner, network, options.config);
-    backend.obey(config);
-    const build = await PreparedBuild.prepare(runner, config, origin);
-    await network.whileWarmingUp(build.install());
-    if (options.test) await build.test();
-    const sections = await backend.conclude();
-    const recording = once(() => backend.recorder.finish());
-    return {
-      build,
-      origin,
-      recording,
-      picked: sections
-        .flatMap(({ picked }) => picked)
-        .sort((a, b) => compareText(packageKey(a), packageKey(b))),
-      async writeRepeatable(folder) {
-        const name = config.get("release", "create-repeatable");
-        if (!name) return;
-        await writeRepeatable(path.resolve(folder, name), {
-          sections,
-          recording: await recording(),
-        });
-        note(options, `Wrote ${path.resolve(folder, name)}`);
-      },
-    };
-  } finally {
-    await runner.close();
-  }
+    sideBackend() {
+      const side = network.backend(root, options.base);
+      side.obey(config);
+      return side;
+    },
+    runHere: (own = temporary) =>
+      network.whileWarmingUp(
+        runParts({ ...job, temporary: own }, { ...context, onSet: config.set.bind(config) }),
+      ),
+    async conclude() {
+      const sections = await backend.conclude();
+      const recording = once(() => backend.recorder.finish());
+      return {
+        recording,
+        picked: sections
+          .flatMap(({ picked }) => picked)
+          .sort((a, b) => compareText(packageKey(a), packageKey(b))),
+        async writeRepeatable(folder) {
+          const name = config.get("release", "create-repeatable");
+          if (!name) return;
+          await writeRepeatable(path.resolve(folder, name), {
+            sections,
+            recording: await recording(),
+          });
+          note(options, `Wrote ${path.resolve(folder, name)}`);
+        },
+      };
+    },
+  };
 }

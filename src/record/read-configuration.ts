@@ -15,7 +15,7 @@ export async function readConfiguration(
   runner: CommandRunner,
   network: UserNetwork,
   given: string | undefined,
-): Promise<{ origin: ConfigOrigin; config: Config }> {
+): Promise<{ origin: ConfigOrigin; config: Config; outside: Record<string, string> }> {
   const { root, release } = runner.options;
   const file = configFile(root, given);
   const request = { root, userDefaults: release.mode === "build" };
@@ -34,9 +34,10 @@ export async function readConfiguration(
       throw error;
     }
   });
+  const read: Record<string, string> = {};
   const outside: ReadOutside = async (location) => {
     const unresolved = isRemote(location) && (await reachRemote());
-    return readOutside(runner.gateway, location).catch((error: unknown) => {
+    const content = await readOutside(runner.gateway, location).catch((error: unknown) => {
       if (unresolved)
         warn(
           runner.options,
@@ -44,6 +45,8 @@ export async function readConfiguration(
         );
       throw error;
     });
+    if (content) read[location] = content.toString("base64");
+    return content;
   };
 
   const origin = await findConfig(
@@ -53,5 +56,5 @@ export async function readConfiguration(
   );
   const config = await PreparedBuild.loadConfig(runner, origin, outside);
   await network.configure(config);
-  return { origin, config };
+  return { origin, config, outside: read };
 }

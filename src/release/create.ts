@@ -5,17 +5,25 @@ import { requireSigningKey } from "../bundle/side-files/sign.js";
 import { requireCompressor, requireNamesFit, writeArchive } from "../bundle/archive.js";
 import type { PackageId } from "../cache/manifest.js";
 import { checkout } from "../checkout/checkout.js";
-import { copyTree } from "../checkout/copy-tree.js";
+import { shipHistory } from "../checkout/history/ship.js";
 import { type Stage, taskOf } from "../support/events.js";
 import { Gateway } from "../gateway/gateway.js";
 import { withLog } from "../support/log.js";
 import { gatewayTransport } from "../run/downloads.js";
-import { runLiveBuild } from "../record/live-build.js";
+import { openLiveBuild } from "../record/live-build.js";
 import { UserNetwork } from "../record/user-network.js";
-import { discardTree, withTemporary } from "../support/temporary.js";
+import { withTemporary } from "../support/temporary.js";
 import { assemble } from "./assemble.js";
 import { checkCreateOptions, configLocation, type CreateOptions, releaseEpoch } from "./options.js";
-import { type Proof, prove } from "./proof.js";
+import { LOCAL, type MachineProof, type Proof, prove } from "./proof.js";
+import { unpackRelease } from "../install/unpack-release.js";
+import { recordOnMachines } from "../record/machines.js";
+import { openMachines } from "./open-machines.js";
+import { targetNeeds } from "./target-needs.js";
+import { warnOfUnasked } from "./unasked.js";
+import { namedPackages } from "../record/system-packages.js";
+import { toolchainsFor, warnOfUnshipped } from "./standalone.js";
+import { WorkTree } from "./work-tree.js";
 
 export interface Release extends SideFiles {
   /** The archive's absolute path. */
@@ -27,8 +35,18 @@ export interface Release extends SideFiles {
   /** How many downloads it holds, index pages aside. */
   downloads: number;
   proof: Proof;
+  /** The proof on each machine. */
+  machines: MachineProof[];
+  /** Whether the recording, and the proof if there was one, ran in the sandbox. */
+  sandboxed: boolean;
+  /** What a target must have, such as `node >=20.19`. */
+  requires: string[];
+  /** Lock and build files at the root that no part reads. */
+  unread: string[];
   /** The name of the install script. */
   installer: string;
+  /** The shell script that starts it, in a standalone release. */
+  script: string | null;
   parts: Array<{ name: string; recipe: string }>;
   /** The versions that neither a pin nor a lock file fixed. */
   picked: PackageId[];
@@ -57,12 +75,10 @@ async function runPipeline(
   network: UserNetwork,
 ): Promise<Release> {
   const task = { ...taskOf(options), temporary };
-  const { signal, format = "tgz", platforms = [], test = false } = options;
+  const { signal, keepTemp, format = "tgz", platforms = [], test = false } = options;
   const stage = (stage: Stage): void => options.onEvent?.({ type: "stage", stage });
   const output = path.resolve(options.output ?? ".");
   const pristine = path.join(temporary, "source");
-  const work = path.join(temporary, "work", "project");
-  const tools = path.join(temporary, "tools");
 
   stage("checkout");
   const transport = gatewayTransport(new Gateway(network.backend(temporary), task));
@@ -76,16 +92,21 @@ async function runPipeline(
   });
   const epoch = releaseEpoch(source.info);
   requireNamesFit(format, pristine);
+  const machines = await openMachines(options.machines, {
+    ...task,
+    cache,
+    offline: options.offline,
+  });
+  const hidden = source.folder ? [source.folder] : [];
 
   stage("run");
-  await copyTree(pristine, work, { mtime: epoch, signal });
-  fs.mkdirSync(tools);
-  const built = await runLiveBuild({
+  const work = new WorkTree({ source, pristine, temporary, epoch, signal });
+  await work.copy();
+  const live = await openLiveBuild({
     ...task,
-    temporary: tools,
     test,
-    root: work,
-    base: source.folder ?? work,
+    root: work.root,
+    base: source.folder ?? work.root,
     config: configLocation(options.config, pristine, source.folder),
     release: {
       mode: "create",
@@ -97,34 +118,73 @@ async function runPipeline(
     network,
     epoch,
   });
+  const named = namedPackages(live.config);
+  const shipped = options.standalone
+    ? await toolchainsFor({ ...task, live, network, pristine, systemPackages: machines.length > 0 })
+    : undefined;
+  const runs = await recordOnMachines({
+    ...task,
+    live,
+    network,
+    machines,
+    hidden,
+    shipped,
+    begin: work.begin,
+  });
+  if (shipped) warnOfUnshipped(shipped, live, runs[0]!, task);
+  const recorded = await live.conclude();
 
   stage("bundle");
-  const { manifest, additions, downloads } = await assemble({
+  const history = await shipHistory(source, { ...task, pristine, recordings: work.runs });
+  const findings = {
     task,
     name: options.name,
-    source,
+    ...history,
     pristine,
     epoch,
     test,
-    platforms,
-    built,
+    live,
+    runs,
     network,
-  });
+    shipped,
+  };
+  const { manifest, additions, downloads } = await assemble(findings, await recorded.recording());
   const { name, installer, parts, project } = manifest;
-  const { picked } = built;
   const archive = path.join(output, `${name}.${format}`);
-  // The proof must find nothing that this build made.
-  fs.renameSync(work, `${work}-built`);
   fs.mkdirSync(output, { recursive: true });
 
   return publish(archive, { ...task, sign: options.sign }, async (file) => {
     const [{ sha256, size }] = await Promise.all([
       writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
-      ...(options.keepTemp ? [] : [`${work}-built`, tools].map(discardTree)),
+      work.setAside(keepTemp),
     ]);
-    const proof = options.verify === false ? "skipped" : await prove(file, { ...task, test });
-    await built.writeRepeatable(".");
-    const version = project.version ?? null;
-    return { archive, name, version, sha256, size, downloads, proof, installer, parts, picked };
+    const unpack = () => unpackRelease(file, task);
+    const trials =
+      options.verify === false
+        ? []
+        : await prove({ ...task, unpack, test, machines, hidden: [...hidden, cache], keepTemp });
+    trials.forEach(({ asked = [] }, at) => warnOfUnasked(manifest, runs[at]!.asked, asked, task));
+    await recorded.writeRepeatable(".");
+    const proofs = runs.map(({ machine }, at) => ({
+      name: machine?.name ?? LOCAL,
+      proof: trials[at]?.proof ?? "skipped",
+    }));
+    return {
+      archive,
+      name,
+      version: project.version ?? null,
+      sha256,
+      size,
+      downloads,
+      proof: proofs[0]!.proof,
+      machines: proofs,
+      sandboxed: [...runs, ...trials].every(({ sandboxed }) => sandboxed),
+      requires: targetNeeds(manifest, named),
+      unread: manifest.config.unread ?? [],
+      installer,
+      script: manifest.standalone?.script ?? null,
+      parts,
+      picked: recorded.picked,
+    };
   });
 }

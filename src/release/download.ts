@@ -9,6 +9,7 @@ import {
   type Transport,
 } from "../cache/download.js";
 import { refused } from "../gateway/failures.js";
+import { readRefusal, reasonOf } from "../gateway/refusal.js";
 import { Upstream } from "../gateway/upstream.js";
 import { DEFAULT_UPSTREAM, splitCredential } from "../gateway/upstream-settings.js";
 import { Secrets } from "../support/secrets.js";
@@ -31,8 +32,14 @@ const direct: Transport = async (text, file, signal) => {
   try {
     await upstream.get(
       { url: new URL(url), headers: { "accept-encoding": "identity" } },
-      async ({ status, body }) => {
-        if (status >= 300) throw refused(url, status);
+      async (reply) => {
+        const { status, body } = reply;
+        if (status >= 300)
+          throw refused(
+            url,
+            status,
+            reasonOf(reply, upstream.secrets.redact(await readRefusal(reply))),
+          );
         await pipeline(body, fs.createWriteStream(file), { signal });
       },
     );

@@ -25,6 +25,10 @@ export interface CreateOptions extends NetworkOptions {
   format?: ArchiveFormat;
   /** Other platforms to ship packages for, as `OS-ARCH[-musl]`. */
   platforms?: readonly string[];
+  /** Record and prove on each: a root folder, a tarball of one, a saved image or an image's name. */
+  machines?: readonly string[];
+  /** Ship the toolchains too, and a script that needs only a shell and tar. */
+  standalone?: boolean;
   /** Record and prove the project's tests too. */
   test?: boolean;
   /** `false` skips the proof. */

@@ -9,7 +9,7 @@ import { ecosystems } from "../ecosystems/table.js";
 import { DEFAULT_CONFIG, detectedText, detectParts } from "../record/detect.js";
 import { detectAlone, detectBelow } from "../record/detect-below.js";
 import { unknownBuilds } from "../record/detect-unknown.js";
-import { runLiveBuild } from "../record/live-build.js";
+import { openLiveBuild } from "../record/live-build.js";
 import { UserNetwork, type NetworkOptions } from "../record/user-network.js";
 import { redactUrls } from "../support/secrets.js";
 import { withTemporary } from "../support/temporary.js";
@@ -44,26 +44,32 @@ export function buildProject(given: BuildOptions = {}): Promise<Built> {
         secrets,
       );
       options.onEvent?.({ type: "stage", stage: "run" });
-      const { build, picked, writeRepeatable } = await runLiveBuild({
-        ...task,
-        test: options.test,
-        root,
-        base: root,
-        config: configLocation(options.config, root, root),
-        release: {
-          mode: "build",
-          platforms: [],
-          source: { kind: "folder" },
-          arguments: options.arguments ?? [],
-        },
-        network,
-      }).finally(() => network.close());
-      await writeRepeatable(root);
-      return {
-        directory: root,
-        picked,
-        parts: build.parts.map(({ part, spec }) => ({ name: part.name, recipe: spec })),
-      };
+      try {
+        const live = await openLiveBuild({
+          ...task,
+          test: options.test,
+          root,
+          base: root,
+          config: configLocation(options.config, root, root),
+          release: {
+            mode: "build",
+            platforms: [],
+            source: { kind: "folder" },
+            arguments: options.arguments ?? [],
+          },
+          network,
+        });
+        const { parts } = await live.runHere();
+        const { picked, writeRepeatable } = await live.conclude();
+        await writeRepeatable(root);
+        return {
+          directory: root,
+          picked,
+          parts,
+        };
+      } finally {
+        await network.close();
+      }
     }),
   );
 }

@@ -4,8 +4,10 @@ import { checkChecksumFile } from "../bundle/side-files/checksum-file.js";
 import { type Task, taskOf } from "../support/events.js";
 import { withLog } from "../support/log.js";
 import { withTemporary } from "../support/temporary.js";
-import { type Proof, proveUnpacked } from "./proof.js";
-import { findArchive, unpackRelease } from "../install/unpack-release.js";
+import { LOCAL, type MachineProof, type Proof, prove } from "./proof.js";
+import { findArchive, type Unpacked, unpackRelease } from "../install/unpack-release.js";
+import { cachePath } from "../cache/upkeep.js";
+import { openMachines } from "./open-machines.js";
 
 export interface VerifyOptions extends Task {
   archive: string;
@@ -13,6 +15,8 @@ export interface VerifyOptions extends Task {
   keyring?: string;
   /** `false` stops after the checks, so that none of the project's code runs. */
   build?: boolean;
+  /** Prove on each of these, as `createRelease` takes them. Default: this machine. */
+  machines?: readonly string[];
   keepTemp?: boolean;
 }
 
@@ -25,6 +29,9 @@ export interface Verification {
   signature: "good" | "unchecked" | "absent";
   signer: Signer | null;
   proof: Proof;
+  machines: MachineProof[];
+  /** Whether the proof ran in the sandbox, out of sight of the account's home. */
+  sandboxed: boolean;
 }
 
 /** Checks a release's checksum, signature and files, then proves it again. The proof runs the project's code. */
@@ -37,13 +44,37 @@ export function verifyRelease(given: VerifyOptions): Promise<Verification> {
       const sides = await checkSideFiles(archive, { ...task, keyring: options.keyring });
       const release = await unpackRelease(archive, task);
       const { name, tested } = release.manifest;
-      if (options.build === false) return { archive, name, ...sides, proof: "skipped" };
-      options.onEvent?.({ type: "stage", stage: "proof" });
+      if (options.build === false) {
+        const proof = "skipped";
+        return {
+          archive,
+          name,
+          ...sides,
+          proof,
+          machines: [{ name: LOCAL, proof }],
+          sandboxed: false,
+        };
+      }
+      const cache = cachePath({});
+      const machines = await openMachines(options.machines, { ...task, cache });
+      const spare = [release];
+      const unpack = async (): Promise<Unpacked> => spare.pop() ?? unpackRelease(archive, task);
+      const trials = await prove({
+        ...task,
+        unpack,
+        test: tested,
+        machines,
+        hidden: [cache],
+        keepTemp: options.keepTemp,
+      });
+      const { proof, sandboxed } = trials[0]!;
       return {
         archive,
         name,
         ...sides,
-        proof: await proveUnpacked(release, { ...task, test: tested }),
+        proof,
+        machines: trials.map(({ name, proof }) => ({ name, proof })),
+        sandboxed,
       };
     }),
   );

@@ -16,6 +16,7 @@ import { SECRET_NAME, type Secrets } from "../support/secrets.js";
 import { shellQuote } from "../support/text.js";
 import { buildEnvironment } from "./environment.js";
 import { commandFailed } from "./command-failed.js";
+import { lendGit } from "./git-loan.js";
 import { openLog } from "./command-log.js";
 import { observed } from "./observed-backend.js";
 
@@ -46,16 +47,22 @@ export class CommandRunner {
   commands = 0;
   /** The file of each URL that a part was given in this run. */
   readonly answered = once<string, Map<string, string>>(() => new Map());
+  /** The URL of each file that a command, and no recipe, asked for. */
+  readonly asked = new Set<string>();
   private readonly mark = processMark();
   private readonly closing = new AbortController();
   private configured = false;
+  private takeGitBack: (() => void) | undefined;
   private seeding: Promise<unknown> | undefined;
   /** The gateway listens from the first command on. */
   readonly environment: () => Promise<Record<string, string>>;
 
   constructor(readonly options: RunnerOptions) {
     this.gateway = new Gateway(
-      observed(options.backend, (part, url, file) => this.answered(part).set(url, file)),
+      observed(options.backend, ({ part, url, file, byCommand }) => {
+        this.answered(part).set(url, file);
+        if (byCommand) this.asked.add(url);
+      }),
       options,
     );
     const assignments = options.release.arguments.map(parseAssignment);
@@ -67,6 +74,7 @@ export class CommandRunner {
       const listening = await this.gateway.listen();
       options.secrets.hide(listening.password);
       this.makeHome();
+      this.takeGitBack = lendGit(options, this.home);
       const { root, temporary, epoch, indexes, release, shipped } = options;
       const env = await buildEnvironment(listening, {
         root,
@@ -140,7 +148,7 @@ export class CommandRunner {
     if (capture) log.write(result.status === 0 ? result.stderr : result.stdout + result.stderr);
     const output = log.end();
     try {
-      await this.settle();
+      await this.settle(result.status === 0 ? undefined : output);
       if (result.status !== 0) await backend.checkPart?.(this.gateway.part, output);
       if (result.status !== 0) throw commandFailed(secrets.redact(label), result.status, output);
     } catch (error) {
@@ -152,11 +160,11 @@ export class CommandRunner {
   }
 
   /** Throws if a request has failed, or has gone around the gateway, since the last call. */
-  async settle(): Promise<void> {
+  async settle(failure?: string): Promise<void> {
     try {
       this.options.checkEscapes?.(this.gateway.skipped);
     } finally {
-      await this.gateway.settle();
+      await this.gateway.settle(failure);
     }
   }
 
@@ -164,6 +172,7 @@ export class CommandRunner {
     this.closing.abort();
     this.gateway.close();
     this.mark.kill();
+    this.takeGitBack?.();
     const context = { home: this.home, temporary: this.options.temporary };
     for (const client of this.configured ? clients : []) client.finish?.(context);
     await this.seeding;

@@ -39,8 +39,8 @@ export function recipeDownload({ gateway, options }: CommandRunner, config: Conf
 
 export function gatewayTransport(gateway: Gateway, offline?: boolean): Transport {
   return async (url, file, signal) => {
-    const { status, body } = await fetchFollowing(gateway, url, offline);
-    if (!body) throw refused(url, status);
+    const { status, body, reason } = await fetchFollowing(gateway, url, offline);
+    if (!body) throw refused(url, status, reason);
     await pipeline(fs.createReadStream(body.file), fs.createWriteStream(file), { signal });
   };
 }
@@ -54,8 +54,8 @@ export async function readOutside(gateway: Gateway, location: string): Promise<B
     const file = await gateway.backend.localFile(written, "");
     return file === undefined ? undefined : fs.readFileSync(file);
   }
-  const { status, body } = await fetchFollowing(gateway, location);
-  if (!body && status !== 404 && status !== 410) throw refused(location, status);
+  const { status, body, reason } = await fetchFollowing(gateway, location);
+  if (!body && status !== 404 && status !== 410) throw refused(location, status, reason);
   return body && fs.readFileSync(body.file);
 }
 

@@ -26,6 +26,13 @@ const TOOLCHAIN_HOMES = {
 const TOOLCHAIN_VARIABLES =
   /^(LANG|LC_\w+|TZ|USER|LOGNAME|TMPDIR|LD_LIBRARY_PATH|JAVA_HOME|GOROOT|RUSTUP_(TOOLCHAIN|AUTO_INSTALL)|(PY|RB|NOD|GO)ENV_VERSION|ASDF_\w+)$/;
 
+/** By these, tools take a machine for a CI runner or a production host, and then fetch other things. */
+const ROLE_VARIABLES =
+  /^(CI|CI_NAME|CONTINUOUS_INTEGRATION|BUILD_(ID|NUMBER)|RUN_ID|GITHUB_(ACTIONS|EVENT_\w+)|GITLAB_CI|TRAVIS|CIRCLECI|(JENKINS|HUDSON)_URL|TEAMCITY_VERSION|TF_BUILD|BUILDKITE|DRONE|APPVEYOR|CODEBUILD_BUILD_ARN|BITBUCKET_COMMIT|NODE_ENV)$/;
+
+/** Makes an installer the proof. It names the file that gets the URLs which commands asked for. */
+export const PROOF_VARIABLE = "SOURCE_RELEASE_PROOF";
+
 export interface EnvironmentOptions {
   root: string;
   home: string;
@@ -45,6 +52,8 @@ export async function buildEnvironment(
   const folder = (name: string): string => fs.mkdtempSync(path.join(temporary, `${name}-`));
   const hidden = [
     NETWORK_VARIABLES,
+    ROLE_VARIABLES,
+    new RegExp(`^${PROOF_VARIABLE}$`),
     /^XDG_\w+_HOME$|^(OLD)?PWD$/,
     ...clients.map(({ variables }) => variables),
   ];
@@ -93,6 +102,16 @@ export function toolchainEnvironment(): Record<string, string> {
     ...Object.fromEntries(homes),
     PATH: [...new Set([...folders, path.dirname(process.execPath)])].join(path.delimiter),
   };
+}
+
+/** The user's variables, but for those that describe this machine's toolchains and folders. */
+export function portableEnvironment(): Record<string, string> {
+  return inherited(
+    (name) =>
+      !TOOLCHAIN_VARIABLES.test(name) &&
+      !(name in TOOLCHAIN_HOMES) &&
+      !/^(PATH|HOME|SHELL|XDG_\w+|NODE_(OPTIONS|PATH)|PYTHON(HOME|PATH))$/.test(name),
+  );
 }
 
 function inherited(keep: (name: string) => boolean): Record<string, string> {

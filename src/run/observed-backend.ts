@@ -1,19 +1,38 @@
-import type { Backend, Responder } from "../gateway/backend.js";
+import type { Backend } from "../gateway/backend.js";
 import { redactUrls } from "../support/secrets.js";
 
-/** `backend`, with `onFile` told of each answer that has a body. */
-export function observed(
-  backend: Backend,
-  onFile: (part: string, url: string, file: string) => void,
-): Backend {
-  const answer: Responder = async (ask) => {
-    const result = await backend.answer(ask);
-    if (result.body) onFile(ask.part, redactUrls(ask.url.href), result.body.file);
-    return result;
+interface Given {
+  part: string;
+  url: string;
+  file: string;
+  /** A command asked for it, and not a recipe in this process. */
+  byCommand: boolean;
+}
+
+/** `backend`, with `onFile` told of each file that it gives. */
+export function observed(backend: Backend, onFile: (given: Given) => void): Backend {
+  const own: Partial<Backend> = {
+    async answer(ask) {
+      const answer = await backend.answer(ask);
+      const { part, url, headers } = ask;
+      if (answer.body)
+        onFile({
+          part,
+          url: redactUrls(url.href),
+          file: answer.body.file,
+          byCommand: "host" in headers,
+        });
+      return answer;
+    },
+    async localFile(written, part) {
+      const file = await backend.localFile(written, part);
+      if (file) onFile({ part, url: `file:${written}`, file, byCommand: false });
+      return file;
+    },
   };
   return new Proxy(backend, {
-    get(target, name) {
-      const member: unknown = name === "answer" ? answer : Reflect.get(target, name);
+    get(target, name: keyof Backend) {
+      const member = own[name] ?? target[name];
       return typeof member === "function" ? member.bind(target) : member;
     },
   });

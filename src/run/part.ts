@@ -30,7 +30,7 @@ export function createPart(
   options: Record<string, string>,
 ): Part {
   const { runner, config, download } = context;
-  const { root, temporary, release, signal, facts } = runner.options;
+  const { root, temporary, release, signal } = runner.options;
   const withEnvironment = (given: RunOptions = {}): RunOptions => ({
     ...given,
     cwd: path.resolve(root, given.cwd ?? "."),
@@ -105,6 +105,7 @@ export function createPart(
       }),
     fetched: () => [...runner.fetched(name)].map(([url, file]) => ({ url, file })),
     async remember(key, compute) {
+      const { facts } = runner.options;
       const fact = `${name}:${key}`;
       const value = facts[fact] ?? (await compute());
       if (typeof value !== "string") {

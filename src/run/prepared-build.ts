@@ -35,6 +35,8 @@ export class PreparedBuild implements PartContext {
     dependencies: Dependency[],
     updated: boolean,
   ) => Promise<void>;
+  /** An earlier run has installed parts here. */
+  readonly resumed: boolean;
   private readonly state: InstalledState;
 
   private constructor(
@@ -43,6 +45,7 @@ export class PreparedBuild implements PartContext {
   ) {
     this.download = recipeDownload(runner, config);
     this.state = new InstalledState(runner.options.root);
+    this.resumed = this.state.parts.length > 0;
   }
 
   static async loadConfig(

@@ -2,12 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Tie, Toolchain } from "../cache/manifest.js";
 import { ReleaseError } from "../support/errors.js";
-import { type Task, warn } from "../support/events.js";
+import { type Task } from "../support/events.js";
 import { findCommand, realPath } from "../support/paths.js";
 import { currentPlatform, platformName } from "../support/platform.js";
 import { runProcess } from "../support/processes.js";
 import type { Tool } from "../recipes/recipe.js";
-import { listed } from "../support/text.js";
 import { toolchainEnvironment } from "./environment.js";
 
 /** Every release runs on Node. Headers fit one version, and prebuilt addons one major version. */
@@ -31,11 +30,12 @@ export async function readToolVersions(
   const found = [...tools].map((tool) => ({ tool, file: findCommand(tool.command, env.PATH) }));
   const missing = found.filter(({ file }) => !file).map(({ tool }) => tool.command);
   if (missing.length > 0) {
-    throw new ReleaseError(
+    const error = new ReleaseError(
       "TOOL_MISSING",
       `The build needs ${missing.join(", ")}, which this machine does not have.`,
       "Install what is missing, or add its folder to PATH.",
     );
+    throw Object.assign(error, { commands: missing });
   }
   const versions = found.map(async ({ tool, file }): Promise<[string, string]> => {
     if (tool.command === NODE.command) return [tool.command, process.versions.node];
@@ -70,7 +70,7 @@ const SPELLINGS: Record<string, string> = {
   ia32: "ia32|i?[36]86",
 };
 
-/** The toolchain of this machine, and what among `urls` depends on it, going by their names. */
+/** The toolchain of this machine, and each of `urls` that depends on it, going by their names. */
 export function describeToolchain(
   tools: Iterable<Tool>,
   versions: Record<string, string>,
@@ -81,49 +81,33 @@ export function describeToolchain(
   const platform = platformName(here);
   const patterns = [here.os, here.arch].map((word) => new RegExp(SPELLINGS[word] ?? word, "i"));
   const sorted = urls.toSorted();
-  const native = sorted.find((url) =>
+  const native = sorted.filter((url) =>
     patterns.every((pattern) => pattern.test(URL.parse(url)?.pathname ?? "")),
   );
-  const ties: Tie[] = native ? [{ on: "platform", value: platform, url: native }] : [];
+  const ties: Tie[] = native.map((url) => ({ on: "platform", value: platform, url }));
+  const accepts: Record<string, string> = {};
   for (const tool of tools) {
     const found = sorted.flatMap((url) => {
       const value = tool.tie?.(url, versions[tool.command]!);
       return value ? [{ on: tool.command, value, url }] : [];
     });
-    ties.push(...found.sort((a, b) => b.value.length - a.value.length).slice(0, 1));
+    ties.push(...found.sort((a, b) => b.value.length - a.value.length));
+    if (tool.accepts) accepts[tool.command] = tool.accepts;
   }
   return {
     platform,
     otherPlatforms: otherPlatforms.filter((name) => name !== platform).sort(),
     tools: versions,
+    accepts: Object.keys(accepts).length > 0 ? accepts : undefined,
     ties,
   };
 }
 
-/** Refuses a machine that the release's downloads cannot serve, and warns of any other difference. */
-export function compareToolchain(
-  recorded: Toolchain,
-  versions: Record<string, string>,
-  task: Task & { ignoreToolchain?: boolean },
-): void {
-  const platform = platformName(currentPlatform());
-  const actual: Record<string, string> = { ...versions, platform };
-  const broken = recorded.ties.filter(({ on, value }) => {
-    if (on === "platform") return platform !== value && !recorded.otherPlatforms.includes(platform);
-    return on in actual && !`${actual[on]}.`.startsWith(`${value}.`);
-  });
-  if (broken.length > 0 && !task.ignoreToolchain) {
-    const lines = broken.map(
-      ({ on, value, url }) => `${url} is for ${on} ${value}; here it is ${actual[on]}`,
-    );
-    throw new ReleaseError(
-      "TOOLCHAIN_MISMATCH",
-      `The release holds downloads that do not fit this machine:${listed(lines)}`,
-      "Use a matching machine, or make the release again on one like this or with --platform. To try anyway, add --ignore-toolchain.",
-    );
-  }
-  for (const [name, value] of Object.entries({ platform: recorded.platform, ...recorded.tools })) {
-    if (name in actual && actual[name] !== value)
-      warn(task, `The release was made with ${name} ${value}; here it is ${actual[name]}.`);
-  }
+/** `toolchain` with the tightest tie to each thing, among the downloads that ship. */
+export function withShippedTies(toolchain: Toolchain, urls: ReadonlySet<string>): Toolchain {
+  const shipped = toolchain.ties.filter(({ url }) => urls.has(url));
+  const ties = shipped.filter(
+    ({ on }, index) => shipped.findIndex((tie) => tie.on === on) === index,
+  );
+  return { ...toolchain, ties };
 }

@@ -1,13 +1,7 @@
 import fs from "node:fs";
 import { findCommand } from "../support/paths.js";
 import { runProcess } from "../support/processes.js";
-
-/** A new namespace's loopback starts down. Any one of these brings it up. */
-const LOOPBACK_UP = `(
-  PATH=$PATH:/usr/sbin:/sbin
-  ip link set lo up || ifconfig lo up || busybox ip link set lo up ||
-  python3 -c 'import fcntl, socket, struct; fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 0x49))'
-) 2>/dev/null; exec "$@"`;
+import { LOOPBACK_UP } from "./network.js";
 
 /** Exits 0 only in a new namespace where loopback works and is all that there is. */
 const PROBE = `
@@ -22,7 +16,7 @@ export async function findIsolation(
 ): Promise<string[] | undefined> {
   if (!fs.existsSync("/proc/self/ns/net")) return undefined;
   const [user, group] = [process.getuid!(), process.getgid!()];
-  const loopbackUp = ["/bin/sh", "-c", LOOPBACK_UP, "sh"];
+  const loopbackUp = ["/bin/sh", "-c", `${LOOPBACK_UP} 2>/dev/null; exec "$@"`, "sh"];
   const candidates = [
     ...(user === 0 ? [["unshare", "--net", ...loopbackUp]] : []),
     // Back to the user's own number, since some builds behave differently for root.

@@ -1,0 +1,46 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { Checkout } from "../checkout/checkout.js";
+import { copyTree } from "../checkout/copy-tree.js";
+import { offerHistory } from "../checkout/history/ship.js";
+import { discardTree } from "../support/temporary.js";
+
+/** The copy of the source in which a release is recorded, once for each machine. */
+export class WorkTree {
+  readonly root: string;
+  /** The private folder of each run. */
+  readonly runs: string[] = [];
+
+  constructor(
+    private readonly options: {
+      source: Checkout;
+      pristine: string;
+      temporary: string;
+      epoch: number;
+      signal?: AbortSignal;
+    },
+  ) {
+    this.root = path.join(options.temporary, "work", "project");
+  }
+
+  copy(): Promise<void> {
+    const { pristine, epoch, signal } = this.options;
+    return copyTree(pristine, this.root, { mtime: epoch, signal });
+  }
+
+  /** Makes the copy pristine again, if it has been built in. Gives the next run's private folder. */
+  readonly begin = async (): Promise<string> => {
+    if (this.runs.length > 0) await discardTree(this.root).then(() => this.copy());
+    const folder = path.join(this.options.temporary, `tools${this.runs.length || ""}`);
+    fs.mkdirSync(folder);
+    offerHistory(this.options.source, folder);
+    this.runs.push(folder);
+    return folder;
+  };
+
+  /** Even with no sandbox, the proof must find nothing that a recording made. */
+  async setAside(keep?: boolean): Promise<void> {
+    fs.renameSync(this.root, `${this.root}-built`);
+    if (!keep) await Promise.all([`${this.root}-built`, ...this.runs].map(discardTree));
+  }
+}
