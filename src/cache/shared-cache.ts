@@ -44,7 +44,7 @@ export class SharedCache {
   }
 
   /** One of the cache's own folders, which only its owner may enter. */
-  folder(name: "content" | "urls" | "git" | "ports" | "tmp"): string {
+  folder(name: "content" | "urls" | "git" | "machines" | "ports" | "tmp"): string {
     const folder = path.join(this.root, name);
     if (!this.made.has(name)) fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
     this.made.add(name);

@@ -3,28 +3,15 @@ import path from "node:path";
 import { toReleaseError, usageError } from "../support/errors.js";
 import { type Task, warn } from "../support/events.js";
 import { removeTree } from "../support/paths.js";
-import { runProcess } from "../support/processes.js";
 import { compareText } from "../support/text.js";
-import { type CacheEntry, defaultCacheDirectory, isIntact, SharedCache } from "./shared-cache.js";
+import { type CachedItem, downloadItem, type Item, machineItem, repositoryItem } from "./items.js";
+import { defaultCacheDirectory, SharedCache } from "./shared-cache.js";
+
+export type { CachedItem };
 
 export interface CacheOptions extends Task {
   /** The shared cache's folder. Default: `$XDG_CACHE_HOME/source-release`. */
   cache?: string;
-}
-
-export interface CachedItem {
-  /** The URL or, where the entry is too damaged to tell, its file. */
-  url: string;
-  size: number;
-  /** When a run last used it, in ISO 8601. */
-  used: string;
-}
-
-interface Item extends CachedItem {
-  /** The entry's file, or the repository's folder. */
-  place: string;
-  entry?: CacheEntry;
-  intact(): Promise<boolean>;
 }
 
 const DAY = 86_400_000;
@@ -35,6 +22,14 @@ export function cachePath(options: CacheOptions = {}): string {
 
 export function listCache(options: CacheOptions = {}): Promise<CachedItem[]> {
   return withItems(options, async (items) => items.map(publicItem));
+}
+
+/** The URLs whose bodies the cache holds. */
+export function cachedUrls(cache: SharedCache): string[] {
+  return filesIn(cache, "urls").flatMap((file) => {
+    const entry = cache.readEntry(file);
+    return entry?.body?.size ? [entry.url] : [];
+  });
 }
 
 /** Reads every cached file and repository, and returns those that are damaged. A `cache` must exist. */
@@ -92,6 +87,12 @@ async function withItems<T>(
     const items = [
       ...downloads.map((file) => downloadItem(cache, file, signal)),
       ...filesIn(cache, "git").map((folder) => repositoryItem(folder, signal)),
+      // One that is being unpacked belongs to a run that is under way.
+      ...filesIn(cache, "machines")
+        .filter(
+          (folder) => !folder.includes(".partial-", folder.lastIndexOf("/")) || isStale(folder),
+        )
+        .map(machineItem),
     ];
     return await work(
       items.sort((a, b) => compareText(a.url, b.url)),
@@ -102,40 +103,8 @@ async function withItems<T>(
   }
 }
 
-function downloadItem(cache: SharedCache, place: string, signal?: AbortSignal): Item {
-  const entry = cache.readEntry(place);
-  const intact = async (): Promise<boolean> => {
-    signal?.throwIfAborted();
-    return entry !== undefined && isIntact(entry);
-  };
-  return {
-    url: entry?.url ?? place,
-    size: entry?.body?.size ?? 0,
-    used: lastUse(place),
-    place,
-    entry,
-    intact,
-  };
-}
-
-function repositoryItem(place: string, signal?: AbortSignal): Item {
-  const label = path.join(place, "description");
-  const sizes = fs
-    .readdirSync(place, { recursive: true, encoding: "utf8" })
-    .map((name) => fs.statSync(path.join(place, name), { throwIfNoEntry: false }));
-  return {
-    url: fs.existsSync(label) ? fs.readFileSync(label, "utf8") : place,
-    size: sizes.reduce((sum, stats) => sum + (stats?.isFile() ? stats.size : 0), 0),
-    used: lastUse(label),
-    place,
-    intact: async () =>
-      (await runProcess("git", [`--git-dir=${place}`, "fsck", "--no-dangling"], { signal }))
-        .status === 0,
-  };
-}
-
-function lastUse(file: string): string {
-  return (fs.statSync(file, { throwIfNoEntry: false })?.mtime ?? new Date(0)).toISOString();
+function isStale(folder: string): boolean {
+  return (fs.statSync(folder, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < Date.now() - DAY;
 }
 
 function noCache(options: CacheOptions): string {

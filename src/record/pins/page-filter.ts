@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import type { PackageId } from "../../cache/manifest.js";
 import type { SharedCache, Stored } from "../../cache/shared-cache.js";
-import { listCache } from "../../cache/upkeep.js";
+import { cachedUrls } from "../../cache/upkeep.js";
 import { errorCode, errorMessage, ReleaseError } from "../../support/errors.js";
 import { type Task, warn } from "../../support/events.js";
 import type { Answer, Ask, Responder } from "../../gateway/backend.js";
@@ -34,10 +34,9 @@ export class PageFilter {
   private readonly offered = new Map<string, Offer>();
   private readonly silentIndexes = new Map<string, unknown>();
   private readonly links = once(() => this.readAllLinks());
-  private readonly cachedUrls = once(async () => {
-    const items = await listCache({ cache: this.options.cache.directory });
-    return new Set(items.filter(({ size }) => size > 0).map(({ url }) => comparable(url)));
-  });
+  private readonly cachedUrls = once(
+    () => new Set(cachedUrls(this.options.cache).map(comparable).sort()),
+  );
 
   constructor(
     private readonly part: string,
@@ -79,7 +78,7 @@ export class PageFilter {
       ? NO_PAGE
       : await this.fetchPage(ask, offers.length > 0 || resolution.fromCache);
     if (answer.headers.location) return answer;
-    const cached = resolution.fromCache ? await this.cachedUrls() : undefined;
+    const cached = resolution.fromCache ? this.cachedUrls() : undefined;
     // A lock file may have led to the files without their page ever being asked for.
     if (cached && !answer.body)
       offers.push(...(await this.offersOf(this.cachedLinks(cached, type, name), name, editor)));
@@ -202,7 +201,7 @@ export class PageFilter {
         [...resolution.findLinks, ...folders].map((location) => readLinks(location, context)),
       )
     ).flat();
-    const cached = resolution.fromCache && (await this.cachedUrls());
+    const cached = resolution.fromCache && this.cachedUrls();
     return links.filter(({ local, url }) => local || !cached || cached.has(comparable(url)));
   }
 
