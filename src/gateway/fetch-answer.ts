@@ -6,7 +6,8 @@ import type { Answer, Ask } from "./backend.js";
 import type { IndexFormat } from "./index-format.js";
 import { essentialHeaders, select, stableHeaders, withoutSecrets } from "./kept-headers.js";
 import { readRefusal, reasonOf } from "./refusal.js";
-import type { Reply, Upstream } from "./upstream.js";
+import type { Reply } from "./reply.js";
+import type { Upstream } from "./upstream.js";
 import { variantOf } from "./vary.js";
 
 export interface Fetching {

@@ -4,7 +4,8 @@ import { type Task, warn } from "../support/events.js";
 import { hasPrefix } from "../support/urls.js";
 import { unalias } from "./alias.js";
 import type { Answer, Backend, Lock } from "./backend.js";
-import { answered, authorityRejected, loopbackDown, SKIP_IT } from "./failures.js";
+import { Distrust } from "./distrust.js";
+import { answered, loopbackDown, SKIP_IT } from "./failures.js";
 import { gitRepositoryOf, serveGit } from "./git/serve.js";
 import { isLoopbackUp, listeningPorts, LOOPBACK, loopbackPorts, portOf } from "./loopback.js";
 import type { Listening } from "./address.js";
@@ -12,10 +13,6 @@ import { sendAnswer } from "./send.js";
 import { GRACE, Troubles } from "./troubles.js";
 
 const NOT_FOUND: Answer = { status: 404, headers: {} };
-/** How OpenSSL, GnuTLS, Node, Go, Java and rustls say that they know no such authority. */
-const DISTRUST =
-  /certificate.{0,40}(verif|problem|trusted|unknown|issuer|chain)|(verify|issuer|signed|peer).{0,20}certificate|PKIX|UNABLE_TO_VERIFY/i;
-
 /**
  * The build's one way to the network. It keeps every failure for `settle`, because a client's exit
  * status cannot be trusted: npm exits 0 after losing an optional package.
@@ -29,9 +26,7 @@ export class Gateway {
   skipped: readonly string[] = [];
 
   private readonly troubles: Troubles;
-  /** The origins for which a client has turned our certificate down, and none has then asked. */
-  private readonly distrusted = new Set<string>();
-  private readonly served = new Set<string>();
+  private readonly distrust: Distrust;
   private loopbackUp = true;
   private readonly pending = new Set<Promise<unknown>>();
   private closeProxy: (() => void) | undefined;
@@ -41,6 +36,7 @@ export class Gateway {
     private readonly task: Task,
   ) {
     this.troubles = new Troubles(task);
+    this.distrust = new Distrust(this.troubles);
   }
 
   async listen(): Promise<Listening> {
@@ -57,13 +53,9 @@ export class Gateway {
         if (reason) this.troubles.doubt(origin, `${origin} could not be reached: ${reason}.`);
         else this.troubles.dispel(origin);
       },
-      distrusted: (origin) => {
-        if (this.skipped.some((prefix) => `${prefix}/`.startsWith(`${origin}/`))) return;
-        this.distrusted.add(origin);
-        // A client that trusts us may open more connections than it then needs.
-        if (this.served.has(origin)) return;
-        const { message, remedy } = authorityRejected(origin);
-        this.troubles.doubt(origin, `${message} ${remedy}`);
+      distrusted: (origin, certain) => {
+        if (!this.skipped.some((prefix) => `${prefix}/`.startsWith(`${origin}/`)))
+          this.distrust.note(origin, certain);
       },
     });
     this.closeProxy = close;
@@ -86,12 +78,9 @@ export class Gateway {
    */
   async settle(output?: string): Promise<void> {
     while (this.pending.size > 0 && !this.task.signal?.aborted) await Promise.all(this.pending);
-    const [origin] = this.distrusted;
-    this.distrusted.clear();
-    const blamed = DISTRUST.test(output ?? "") && origin;
-    if (blamed) this.troubles.dispel(blamed);
+    const distrust = this.distrust.settle(output);
     this.troubles.settle();
-    if (blamed) throw Object.assign(authorityRejected(blamed), { output });
+    if (distrust) throw distrust;
     if (output !== undefined && !this.loopbackUp) throw Object.assign(loopbackDown(), { output });
   }
 
@@ -126,9 +115,7 @@ export class Gateway {
 
   private handle(asked: URL, request: http.IncomingMessage, response: http.ServerResponse): void {
     const url = unalias(asked);
-    this.served.add(asked.origin);
-    this.distrusted.delete(asked.origin);
-    this.troubles.dispel(asked.origin);
+    this.distrust.served(asked.origin);
     const work = this.route(url, request, response).catch((error: unknown) => {
       this.troubles.fail(url, toReleaseError(error));
       // Clients retry a 5xx for minutes, and the part has failed already.

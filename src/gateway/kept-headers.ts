@@ -1,5 +1,5 @@
 import { isSecretParameter, redactUrls, type Secrets } from "../support/secrets.js";
-import type { Reply } from "./upstream.js";
+import type { Reply } from "./reply.js";
 
 type Headers = Record<string, string>;
 
@@ -16,12 +16,12 @@ const PASSING = new RegExp(
   `(^|-)(${`id|ids|uuid|via|age|date|time|timer|timing|timestamp|expires|expiry|expiration|duration
   |elapsed|latency|runtime|took|now|retry|ttl|hits?|served|server|powered|host|hostname|node|pod|ip
   |instance|backend|upstream|origin|proxy|lb|edge|pop|dc|region|zone|country|geo|cdn|cf|fastly|akamai
-  |varnish|azure|msedge|envoy|vercel|nf|fly|b3|nonce|session|user|username|scopes?|policy|security
+  |varnish|azure|msedge|envoy|vercel|nf|fly|b3|nonce|session|email|account|tenant|scopes?|policy|security
   |options|protection|report|reporting|robots|debug|serial|storage|replication|surrogate`.replace(
     /\s/g,
     "",
   )})(-|$)` +
-    "|request|trace|correlation|cache|rate-?limit|quota|cookie|auth|csrf|xsrf|uploadid|-id-?\\d",
+    "|request|trace|correlation|cache|rate-?limit|quota|user|forwarded|cookie|auth|csrf|xsrf|uploadid|-id-?\\d",
 );
 
 export function essentialHeaders(headers: Reply["headers"]): Headers {
@@ -31,7 +31,9 @@ export function essentialHeaders(headers: Reply["headers"]): Headers {
 /** Whether a header is the server's own, and not known to change from one request to the next. */
 export function isOwnHeader(name: string): boolean {
   if (STANDARD.test(name) || DESCRIPTIVE.test(name) || isSecretParameter(name)) return false;
-  return PAGING.test(name) ? !/request|cache|time/.test(name) : !PASSING.test(name);
+  return PAGING.test(name)
+    ? !/request|cache|time|duration|speed|generated/.test(name)
+    : !PASSING.test(name);
 }
 
 /**

@@ -6,7 +6,6 @@ import tls from "node:tls";
 import { RESOLVING_HEADER, RESOLVING_USER } from "./resolving.js";
 import type { Authority } from "./authority.js";
 import { errorCode } from "../support/errors.js";
-import { once as onlyOnce } from "../support/once.js";
 import { loopbackDown } from "./failures.js";
 import { isJvmWith } from "./jvm-peer.js";
 import { hostOf, LOOPBACK, portOf } from "./loopback.js";
@@ -20,7 +19,7 @@ export interface ProxyHandlers {
   /** Something could not be passed on, or (without a `reason`) `origin` has answered after all. */
   unreachable(origin: string, reason?: string): void;
   /** A client has left a TLS connection for `origin` unused, as one does that rejects our certificate. */
-  distrusted(origin: string): void;
+  distrusted(origin: string, certain: boolean): void;
 }
 
 interface Tunnel {
@@ -123,10 +122,14 @@ export async function startProxy(
       const origin = `https://${hostAndPort}`;
       tunnels.set(secure, { origin, user });
       // Some clients send an alert. Others hang up, during the handshake or right after it.
-      const ended = onlyOnce(() => {
-        if (!used.has(secure) && server.listening) handlers.distrusted(new URL(origin).origin);
-      });
-      for (const event of ["error", "end", "close"]) secure.once(event, () => ended());
+      let ended = false;
+      const end = (cause: unknown): void => {
+        const certain = /ALERT.*(UNKNOWN_CA|CERTIFICATE)/.test(errorCode(cause) ?? "");
+        if (!ended && !used.has(secure) && server.listening)
+          handlers.distrusted(new URL(origin).origin, certain);
+        ended = true;
+      };
+      for (const event of ["error", "end", "close"]) secure.once(event, end);
       server.emit("connection", secure);
     } else if (
       /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS) (\/|http)/.test(first.toString("latin1", 0, 16))

@@ -63,7 +63,7 @@ export class Recorder implements Backend {
   async answer(ask: Ask): Promise<Answer> {
     const { url, headers, part } = ask;
     const accept = acceptVariant(headers);
-    const shared = `${comparable(url.href)} ${accept}`;
+    const shared = `${url.href} ${accept}`;
     const { formats } = this.options;
     const format = formats.find((format) => format.isPage(url, headers));
     // Each part may be shown its own index pages.

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from "node:http";
 import { constants, gunzipSync } from "node:zlib";
 import { oneLine } from "../support/text.js";
-import type { Reply } from "./upstream.js";
+import type { Reply } from "./reply.js";
 
 const LONGEST_BODY = 1 << 18;
 const LONGEST_REASON = 300;

@@ -30,7 +30,11 @@ export function replayBackend(
   return {
     ports: loopbackPorts([...byUrl.keys(), ...manifest.repositories.map(({ url }) => url)]),
     async answer(ask) {
-      const recorded = byUrl.get(comparable(redactUrls(ask.url.href))) ?? [];
+      const url = redactUrls(ask.url.href);
+      const alike = byUrl.get(comparable(url)) ?? [];
+      // A few servers do tell `+` from `%2B`.
+      const exact = alike.filter((download) => download.url === url);
+      const recorded = exact.length > 0 ? exact : alike;
       const download = choose(variantsFor(recorded, ask), ask);
       if (!download) {
         const varying = new Set(recorded.flatMap(({ vary = {} }) => Object.keys(vary)));

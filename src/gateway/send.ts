@@ -12,7 +12,12 @@ export async function sendAnswer(
   answer: Answer,
 ): Promise<void> {
   const { body } = answer;
-  const headers = { ...answer.headers, ...answer.transient };
+  const headers = Object.fromEntries(
+    Object.entries({ ...answer.headers, ...answer.transient }).map(([name, value]) => [
+      name,
+      [value].flat().map(asBytes),
+    ]),
+  );
   if (!body) {
     const text = Buffer.from(answer.text ?? "");
     response.writeHead(answer.status, { ...headers, "content-length": text.length });
@@ -36,6 +41,11 @@ export async function sendAnswer(
     response.end(fs.readFileSync(body.file).subarray(start, end + 1));
   // A client may hang up once it has read enough.
   else await pipeline(fs.createReadStream(body.file, { start, end }), response).catch(() => {});
+}
+
+/** Node sends a header as Latin-1, and refuses one that was read as UTF-8. */
+function asBytes(value: string): string {
+  return /[^\0-\xff]/.test(value) ? Buffer.from(value).toString("latin1") : value;
 }
 
 function parseRange(

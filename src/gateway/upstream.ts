@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Dispatcher } from "undici";
 import { errorCode, errorMessage, ReleaseError } from "../support/errors.js";
 import { ownVersion } from "../support/own-files.js";
 import { once } from "../support/once.js";
@@ -9,21 +8,13 @@ import { fetchFailed } from "./failures.js";
 import { connect, type Connections } from "./connections.js";
 import { isOwnHeader, select } from "./kept-headers.js";
 import { Logins } from "./logins.js";
+import type { Reply } from "./reply.js";
 import { readRefusal, reasonOf, retryAfter } from "./refusal.js";
 import { mirrored, splitCredential, type UpstreamSettings } from "./upstream-settings.js";
 
 interface Request extends Pick<Ask, "url" | "headers" | "admit"> {
   /** The package-URL type of the package manager that asks. */
   client?: string;
-}
-
-export interface Reply {
-  /** Where the redirects led, as it would be without mirrors. */
-  url: URL;
-  status: number;
-  statusText: string;
-  headers: Dispatcher.ResponseData["headers"];
-  body: Dispatcher.ResponseData["body"];
 }
 
 /** The name servers say that there is no such host. */

@@ -38,7 +38,16 @@ test("a build sees the headers that hold for any request, and a second release i
       response.writeHead(200, headers).end(last ? "two" : "one");
     },
     "/model": send(302, { location: "/blob", "x-repo-commit": "abc" }),
-    "/blob": send(200, { etag: '"v1"', "last-modified": old, "x-api-key": "k" }, "blob"),
+    "/blob": send(
+      200,
+      {
+        etag: '"v1"',
+        "last-modified": old,
+        "x-api-key": "k",
+        "x-name": Buffer.from("☃").toString("latin1"),
+      },
+      "blob",
+    ),
     "/replica": (_, response) => response.writeHead(200, { etag: randomUUID() }).end("same"),
   });
   const source = project(`
@@ -52,6 +61,7 @@ test("a build sees the headers that hold for any request, and a second release i
   expect(read(root, "model.head").match(/^(x-|etag|last).*\S/gm)).toEqual([
     'etag: "v1"',
     `last-modified: ${old}`,
+    "x-name: ☃",
     "x-repo-commit: abc",
   ]);
   expect(read(root, "replica.head")).toMatch(/^etag: "[\da-f]{64}"/m);

@@ -50,8 +50,8 @@ export class PackageFiles {
     // Where pins apply, a dependency may also be a plain URL, and is then no index's package.
     if (!id || !pageEditors.has(id.type) || this.locked.has(packageKey(id))) return id;
     const place = decodeLoosely(url.pathname);
-    const laidOut = place.includes(`/${id.name}/`) && place.includes(`/${id.version}/`);
-    const last = url.pathname.split("/").slice(-1).join();
+    const laidOut = ["/", "/-/"].some((mark) => place.includes(`/${id.name}${mark}${id.version}/`));
+    const last = url.pathname.split("/").pop();
     const tails = last ? [`${last}"`, `${last}#`, `${last}?`] : [];
     const links = tails.flatMap((tail) => [tail, decodeLoosely(tail)]);
     return laidOut || (await this.pagesHold(id, links)) ? id : undefined;

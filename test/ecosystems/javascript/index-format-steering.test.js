@@ -59,6 +59,22 @@ test("a deprecation is kept only beside another version, and never stands in for
   expect(alone.versions["1.1.0"].deprecated).toBeUndefined();
 });
 
+test("publish times stay, and a short page is old unless its client went on to read them", async () => {
+  const page = (dates) => ({
+    url: new URL("https://registry.example.test/x"),
+    read: () => Buffer.from(JSON.stringify({ name: "x", versions: { "1.0.0": {} }, ...dates })),
+  });
+  const time = { "1.0.0": "2024-01-01T00:00:00Z" };
+  const short = page({ modified: "2025-01-01T00:00:00Z" });
+  const full = page({ time: { ...time, modified: "2025-01-01T00:00:00Z" } });
+  const shipped = { source: folder(), urls: new Set(), has: () => true };
+  const cut = async (...pages) =>
+    (await npmIndex.prune(pages, shipped)).map((text) => JSON.parse(text));
+  expect((await cut(short))[0].modified).toMatch(/^2000-/);
+  const [asked, dated] = await cut(short, full);
+  expect([asked.modified, dated.time]).toEqual([undefined, time]);
+});
+
 test("an install avoids a deprecated version as npm did, and names one that its page lacks", async () => {
   const registry = await startRegistry();
   registry.publish({ name: "x", version: "1.0.0" });
