@@ -18,7 +18,7 @@ export function ownOutput(root: string, job: Job): (name: string) => Promise<boo
   const made = new Set(job.ownFolders.map((folder) => path.relative(root, folder)));
   if (job.output && isEmpty(job.output)) made.add(path.relative(root, realPath(job.output)));
   const installer = installerOf(root, "");
-  if (installer) made.add(installer).add(DISTRIBUTIONS);
+  if (installer) for (const name of [installer, DISTRIBUTIONS, ...scriptOf(root)]) made.add(name);
 
   const seen = new Set<string>();
   function lookInto(folder: string): void {
@@ -53,13 +53,22 @@ export async function dropReleaseFiles(tree: string): Promise<void> {
       "Rename it, or remove it if it is what is left of an earlier release.",
     );
   }
-  for (const name of [DISTRIBUTIONS, installer]) await removeTree(path.join(tree, name));
+  for (const name of [DISTRIBUTIONS, installer, ...scriptOf(tree)])
+    await removeTree(path.join(tree, name));
 }
 
 /** The installer's name, if `folder` is an unpacked release. */
 function installerOf(root: string, folder: string): string | undefined {
   const { installer } = readObject(root, joinName(folder, MANIFEST));
   return typeof installer === "string" && /^[^/\0]+\.mjs$/.test(installer) ? installer : undefined;
+}
+
+/** The shell script of the release that is unpacked at `root`, if it is a standalone one. */
+function scriptOf(root: string): string[] {
+  const { script } = Object(readObject(root, MANIFEST).standalone) as { script?: unknown };
+  return typeof script === "string" && /^install(-release(-\d+)?)?\.sh$/.test(script)
+    ? [script]
+    : [];
 }
 
 /** Whether `name` is a command that the installer wrote to run itself. Any folder may be `bin`. */

@@ -37,9 +37,14 @@ const DEFAULTS = "[release]\nbin-directory = bin\nparts-directory = parts\n";
 /** Reads a location in the project, or else asks `outside`. */
 export type ReadOutside = (location: string) => Promise<Buffer | undefined>;
 
+export interface Origin extends ConfigOrigin {
+  /** A file that was put into the unpacked release, and comes over its configuration. */
+  added?: string;
+}
+
 export interface ConfigRequest {
   root: string;
-  origin: ConfigOrigin;
+  origin: Origin;
   outside: ReadOutside;
   /** Whether the user's defaults file applies. It never does to a release. */
   userDefaults?: boolean;
@@ -131,6 +136,7 @@ export function loadSources({
   if (userDefaults) sources.push({ location: userDefaultsFile(), optional: true });
   if (origin.detected) sources.push({ name: "the detected configuration", text: origin.detected });
   if (origin.file) sources.push({ location: origin.file });
+  if (origin.added) sources.push({ location: origin.added });
   const read = async (location: string): Promise<Buffer | undefined> => {
     const file = path.resolve(root, location);
     if (location.includes("://") || !isInside(root, file)) return outside(location);

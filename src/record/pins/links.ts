@@ -8,6 +8,7 @@ import { splitCredential } from "../../gateway/upstream-settings.js";
 import { filenameOf } from "../../support/urls.js";
 import { pageEditors } from "./page-editors.js";
 import type { Link } from "../../ecosystems/page-editor.js";
+import { PACKAGE_FILE } from "../../run/configuration-choices.js";
 import { once } from "../../support/once.js";
 import { isInside } from "../../support/paths.js";
 import { compareText } from "../../support/text.js";
@@ -24,7 +25,6 @@ interface LinkContext {
 
 /** Local files are offered from this host, which no name server can answer for. */
 export const LOCAL_LINKS = "https://links.invalid/";
-const PACKAGE_FILE = /\.(tgz|whl|zip|egg|tar\.\w+)$/;
 
 /** The files in a folder or on a page of links, or the one file that `location` names. */
 export async function readLinks(location: string, context: LinkContext): Promise<Link[]> {
@@ -57,7 +57,7 @@ export function remoteLink(url: URL, fetch: (url: URL) => Promise<Answer>): Link
   const body = async (): Promise<Stored> => {
     const answer = await fetch(url);
     if (answer.body) return answer.body;
-    throw refused(url.href, answer.status);
+    throw refused(url.href, answer.status, answer.reason);
   };
   return { filename: filenameOf(url), url: url.href, local: false, fetch: once(body) };
 }
@@ -72,7 +72,7 @@ async function remoteLinks(location: string, context: LinkContext): Promise<Link
 
   let answer = await fetch(url);
   if (answer.headers.location) answer = await fetch((url = new URL(answer.headers.location)));
-  if (!answer.body) throw refused(url.href, answer.status);
+  if (!answer.body) throw refused(url.href, answer.status, answer.reason);
   const page = fs.readFileSync(answer.body.file);
   return [...pageEditors.values()]
     .flatMap((editor) => editor.linksOn?.(page, url) ?? [])
