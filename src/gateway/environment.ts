@@ -3,6 +3,7 @@ import os from "node:os";
 import path from "node:path";
 import { alias } from "./alias.js";
 import type { Listening } from "./address.js";
+import { largeFileSettings } from "./git/large-filter.js";
 import { nodeShim } from "./node-shim.js";
 
 /** Inherited variables that would lead a client past the gateway, or to another repository. */
@@ -36,7 +37,10 @@ export function gatewayEnvironment(
     NODE_OPTIONS: `--require ${JSON.stringify(shim)} ${process.env.NODE_OPTIONS ?? ""}`.trim(),
     WGETRC: write("wgetrc", wgetSettings(gateway, authorityFile)),
     GIT_SSL_CAINFO: authorityFile,
-    GIT_CONFIG_GLOBAL: write("gitconfig", gitSettings()),
+    GIT_CONFIG_GLOBAL: write(
+      "gitconfig",
+      gitSettings() + largeFileSettings(gateway, (text) => write("lfs.cjs", text)),
+    ),
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_TERMINAL_PROMPT: "0",
     GIT_SSH_COMMAND:

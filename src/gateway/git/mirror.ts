@@ -104,8 +104,9 @@ export class GitMirror {
     return (await runProcess("git", [`--git-dir=${this.store}`, ...args], options)).status === 0;
   }
 
-  private async git(args: string[], specs: string[]): Promise<string> {
-    const { upstream, signal } = this.options;
+  /** For the user's Git. The build's login goes along only to the address that it was given for. */
+  environment(): NodeJS.ProcessEnv {
+    const { upstream } = this.options;
     const url = mirrored(this.url, upstream.mirrors);
     const env: NodeJS.ProcessEnv = {
       GIT_HTTP_LOW_SPEED_LIMIT: "1",
@@ -117,13 +118,20 @@ export class GitMirror {
       GIT_SSL_NO_VERIFY: undefined,
       LC_ALL: "C",
     };
-    if (this.authorization && url === this.url) {
+    if (this.authorization && url === this.url && /^https?:/.test(url)) {
       // In the environment, where other users cannot read it.
       const count = Number(env.GIT_CONFIG_COUNT ?? 0);
-      env[`GIT_CONFIG_KEY_${count}`] = "http.extraHeader";
+      env[`GIT_CONFIG_KEY_${count}`] = `http.${new URL(url).origin}/.extraHeader`;
       env[`GIT_CONFIG_VALUE_${count}`] = `Authorization: ${this.authorization}`;
       env.GIT_CONFIG_COUNT = String(count + 1);
     }
+    return env;
+  }
+
+  private async git(args: string[], specs: string[]): Promise<string> {
+    const { upstream, signal } = this.options;
+    const url = mirrored(this.url, upstream.mirrors);
+    const env = this.environment();
     const command = ["-c", "http.sslVerify=true", ...args, "--", url];
     const input = specs.map((spec) => `${spec}\n`).join("");
     for (let attempt = 0; ; attempt++) {

@@ -4,8 +4,10 @@ import type { GitRefs, RecordedRepository } from "../../cache/manifest.js";
 import type { SharedCache, Stored } from "../../cache/shared-cache.js";
 import { redactUrls } from "../../support/secrets.js";
 import { compareText } from "../../support/text.js";
-import type { GitAsk, GitRemote } from "../backend.js";
+import type { Ask, GitAsk, GitRemote } from "../backend.js";
 import { fetchFailed } from "../failures.js";
+import { fetchLargeFile } from "./large-fetch.js";
+import { type LargeFile, largeFileIn, parseWant, type WithLargeFiles } from "./large-files.js";
 import { GitMirror, type MirrorOptions, Refusal } from "./mirror.js";
 import { makeRepository, plainGit, presentObjects, writeRefs } from "./repository.js";
 
@@ -16,6 +18,9 @@ export class GitRecording {
   private readonly view: string;
   private readonly parts = new Set<string>();
   private readonly wanted = new Set<string>();
+  /** The blob that holds each LFS file, by its digest. */
+  private readonly large = new Map<string, string>();
+  private admit: ((url: string) => void) | undefined;
   private listed: GitRefs | undefined;
   private locked: (GitRefs & { file: string }) | undefined;
   private tipsOnly = true;
@@ -31,8 +36,9 @@ export class GitRecording {
     fs.writeFileSync(path.join(this.view, "objects/info/alternates"), `${objects}\n`);
   }
 
-  open(ask: GitAsk): Promise<GitRemote | 401 | 404> {
+  open(ask: GitAsk & Pick<Ask, "admit">): Promise<GitRemote | 401 | 404> {
     this.parts.add(ask.part);
+    this.admit = ask.admit;
     return this.inTurn(async () => {
       this.mirror.authorization = ask.authorization ?? this.mirror.authorization;
       try {
@@ -48,7 +54,7 @@ export class GitRecording {
   }
 
   /** The refs that the build fetched, and a pack of their objects that is the same every time. */
-  async finish(): Promise<RecordedRepository & { body?: Stored }> {
+  async finish(): Promise<RecordedRepository & WithLargeFiles & { body?: Stored }> {
     const base = { url: redactUrls(this.url), parts: [...this.parts].sort() };
     const vouchedBy = this.listed ? undefined : this.locked?.file;
     const all = this.allRefs();
@@ -67,8 +73,11 @@ export class GitRecording {
     });
     const refs = Object.fromEntries(kept.sort(([a], [b]) => compareText(a, b)));
     const shallow = this.tipsOnly ? commits.sort() : undefined;
-    const body = await this.pack([...new Set([...wanted, ...Object.values(refs)])], shallow ?? []);
-    return { ...base, refs, head: refs.HEAD && all.head, shallow, vouchedBy, body };
+    const large = [...this.large].sort(([a], [b]) => compareText(a, b));
+    const objects = [...wanted, ...Object.values(refs), ...large.map(([, blob]) => blob)];
+    const body = await this.pack([...new Set(objects)], shallow ?? []);
+    const largeFiles = large.length > 0 ? Object.fromEntries(large) : undefined;
+    return { ...base, refs, head: refs.HEAD && all.head, shallow, largeFiles, vouchedBy, body };
   }
 
   private allRefs(): GitRefs {
@@ -94,6 +103,8 @@ export class GitRecording {
   }
 
   private async provide(wants: readonly string[], tipsOnly: boolean): Promise<string> {
+    const large = parseWant(wants[0]);
+    if (large) return this.provideLarge(large).then(() => this.view);
     await this.mirror.fetch(wants).catch((error: unknown) => {
       throw error instanceof Refusal
         ? fetchFailed(this.url, "the server refused the fetch")
@@ -113,6 +124,19 @@ export class GitRecording {
       Object.entries(refs).filter(([, object]) => present.has(object)),
     );
     return this.view;
+  }
+
+  private async provideLarge(wanted: LargeFile): Promise<void> {
+    if (this.large.has(wanted.oid) || this.wanted.size === 0) return;
+    const { url, mirror, admit, options } = this;
+    const head = this.allRefs().refs.HEAD ?? "";
+    const commits = [...(this.wanted.has(head) ? [head] : []), ...[...this.wanted].sort()];
+    const scratch = fs.mkdtempSync(path.join(options.temporary, "lfs-"));
+    const file = await fetchLargeFile(wanted, { ...options, url, mirror, commits, scratch, admit });
+    if (!file) return;
+    await fs.promises.copyFile(file, largeFileIn(this.view, wanted), fs.constants.COPYFILE_FICLONE);
+    const args = ["-c", "core.compression=0", "hash-object", "-w", "--no-filters", "--", file];
+    this.large.set(wanted.oid, (await plainGit(this.view, args)).trim());
   }
 
   private async pack(objects: string[], shallow: string[]): Promise<Stored> {

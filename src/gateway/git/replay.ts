@@ -2,17 +2,19 @@ import fs from "node:fs";
 import path from "node:path";
 import type { RecordedRepository } from "../../cache/manifest.js";
 import { once } from "../../support/once.js";
+import { readProcess } from "../../support/processes.js";
 import type { GitRemote } from "../backend.js";
 import { notInRelease } from "../failures.js";
-import { makeRepository, plainGit, presentObjects, writeRefs } from "./repository.js";
+import { largeFileIn, parseWant, type WithLargeFiles } from "./large-files.js";
+import { makeRepository, PLAIN_GIT, plainGit, presentObjects, writeRefs } from "./repository.js";
 
 /** Serves a recorded repository from its pack, which is indexed under `temporary` on first use. */
 export function replayRepository(
-  recorded: RecordedRepository,
+  recorded: RecordedRepository & WithLargeFiles,
   distributions: string,
   temporary: string,
 ): GitRemote {
-  const { url, refs, head, file, shallow } = recorded;
+  const { url, refs, head, file, shallow, largeFiles = {} } = recorded;
   const open = once(async () => {
     const repository = makeRepository(fs.mkdtempSync(path.join(temporary, "git-")));
     if (!file) return repository;
@@ -23,10 +25,20 @@ export function replayRepository(
     writeRefs(repository, Object.entries(refs));
     return repository;
   });
+  const unpackLarge = once(async (want: string) => {
+    const [repository, large] = [await open(), parseWant(want)!];
+    const blob = largeFiles[large.oid];
+    if (!blob) return repository;
+    const script = 'git --git-dir="$1" cat-file blob "$2" > "$3"';
+    const args = ["-c", script, "sh", repository, blob, largeFileIn(repository, large)];
+    await readProcess("/bin/sh", args, { env: PLAIN_GIT });
+    return repository;
+  });
   return {
     refs,
     head,
     async provide(wants) {
+      if (parseWant(wants[0])) return unpackLarge(wants[0]!);
       const repository = await open();
       const present = await presentObjects(repository, wants);
       const absent = wants.find((want) => !present.has(want));
