@@ -34,7 +34,8 @@ export async function* tarEntries(
       if (block.length < BLOCK)
         throw isFirst ? notAnArchive(archive) : new Error("it is cut short");
       if (isBlank(block)) return await readPadding(archive, reader);
-      const header = decodeHeader(() => new Header(block));
+      // A long name that is cut after a slash would pass for a folder's, which has no size.
+      const header = decodeHeader(() => new Header(block, 0, { path: extended.get("path") }));
       if (!header) throw isFirst ? notAnArchive(archive) : new Error("a header is corrupt");
 
       const flag = block.toString("latin1", 156, 157);
