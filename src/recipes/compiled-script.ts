@@ -14,6 +14,15 @@ export function plainScript(part: Part, variables: readonly string[], script: st
 
 /** A user's script as one command. */
 export function asCommand(script: string): string {
-  if (/^[\w ./=-]+$/.test(script)) return script;
-  return `printf '%s\\n' ${script.split("\n").map(shellQuote).join(" ")} | sh -e`;
+  return /^[\w ./=-]+$/.test(script) ? script : `sh -ec ${shellQuote(script)}`;
+}
+
+/** The tools that the part's `command` needs. Warns that a tarball cannot answer it as Git did. */
+export function checkCommand(part: Part): string[] {
+  const { command } = part.options;
+  if (command && part.release.source.commit)
+    part.warn(
+      `the tarballs have no Git history. If \`${command}\` asks Git for a version, give it one in ${part.name}:command.`,
+    );
+  return /^make\b/.test(command ?? "") ? ["make"] : [];
 }

@@ -56,6 +56,7 @@ async function describeFolder(root: string, source: SourceInfo): Promise<Project
     versioned.find(({ version }) => version !== "0.0.0") ??
     versioned[0] ??
     found.find(({ name }) => name) ??
+    found.find(({ version }) => version) ??
     {}
   );
 }

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { isInside } from "../../support/paths.js";
 import type { Client, ClientContext } from "../ecosystem.js";
 import { writeCFlags } from "./c-flags.js";
 import { probeCargo } from "./user-settings.js";
@@ -10,7 +11,10 @@ export const cargoClient: Client = {
     /^CARGO_(HOME|(REGISTRY|REGISTRIES|SOURCE|HTTP|NET|RESOLVER|INSTALL)_\w+|(BUILD_)?(TARGET|BUILD)_DIR|BUILD_TARGET)$/,
   probe: probeCargo,
   configure,
+  finish: ({ home, temporary }) => unlinkStores(path.join(home, ".cargo"), temporary),
 };
+
+const STORES = ["registry", "git"];
 
 /**
  * Keeps the project's path out of panic messages and debugging information. RUSTFLAGS would do it
@@ -67,10 +71,19 @@ function configure(context: ClientContext): Record<string, string> {
  * and Cargo still sees each crate at the same path in every run.
  */
 function linkStores(cargoHome: string, folder: string): void {
-  for (const name of ["registry", "git"]) {
+  for (const name of STORES) {
     const link = path.join(cargoHome, name);
+    // A build may itself run the installer, which then shares them.
+    if (fs.existsSync(link) && fs.lstatSync(link).isSymbolicLink()) continue;
     fs.mkdirSync(path.join(folder, name));
     fs.rmSync(link, { recursive: true, force: true });
     fs.symlinkSync(path.join(folder, name), link);
+  }
+}
+
+function unlinkStores(cargoHome: string, temporary: string): void {
+  for (const link of STORES.map((name) => path.join(cargoHome, name))) {
+    const isLink = fs.lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink();
+    if (isLink && isInside(temporary, fs.readlinkSync(link))) fs.unlinkSync(link);
   }
 }

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { parse, stringify } from "smol-toml";
 import { madePrograms } from "../../recipes/compiled-command.js";
-import { asCommand, plainScript } from "../../recipes/compiled-script.js";
+import { asCommand, checkCommand, plainScript } from "../../recipes/compiled-script.js";
 import { argumentsIn, testOption } from "../../recipes/option-values.js";
 import type { Part } from "../../recipes/recipe.js";
 import { errorCode, errorMessage } from "../../support/errors.js";
@@ -48,9 +48,12 @@ export async function vendorCargo(part: Part, target: VendorTarget): Promise<Pla
   return {
     build: script(command, buildArguments(part)),
     test: test ? script(test === true ? undefined : test, tests) : undefined,
-    tools: ["cargo", "rustc", ...(/^make\b/.test(command ?? "") ? ["make"] : [])],
+    tools: ["cargo", "rustc", ...checkCommand(part)],
     programs: await madePrograms(part),
-    accountsFor: target.repositories.map(({ url }) => url),
+    // A build script may have cloned others.
+    accountsFor: target.repositories
+      .map(({ url }) => url)
+      .filter((url) => readIfPresent(lockFile).includes(url.replace(/^.*:\/\/|(\.git)?\/*$/g, ""))),
   };
 }
 

@@ -80,6 +80,7 @@ function configure({
     if (/^GO(NO)?(PROXY|SUMDB)$/.test(name))
       variables[name] = (variables[name] ?? "") + text + follows;
   }
+  const hasHistory = release.source.commit && fs.existsSync(path.join(root, ".git"));
   return {
     ...variables,
     // The release's own digests now fix what the checksum database vouched for.
@@ -90,6 +91,6 @@ function configure({
     GOMODCACHE: path.join(folder, "mod"),
     // The module cache must be removable. Where the source has no repository of its own to stamp
     // programs from, Go would take one that lies above the project.
-    GOFLAGS: `-modcacherw${fs.existsSync(path.join(root, ".git")) ? "" : " -buildvcs=false"}`,
+    GOFLAGS: `-modcacherw${hasHistory ? "" : " -buildvcs=false"}`,
   };
 }

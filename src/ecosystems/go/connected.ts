@@ -13,6 +13,7 @@ export const connected: Connected = {
   detect,
   buildFiles,
   describe: describeModule,
+  versionedByTags: true,
   distribution,
   toolchain,
   vendor: { go: vendorGo },

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { madePrograms } from "../../recipes/compiled-command.js";
-import { asCommand, plainScript } from "../../recipes/compiled-script.js";
+import { asCommand, checkCommand, plainScript } from "../../recipes/compiled-script.js";
 import { argumentsIn, testOption } from "../../recipes/option-values.js";
 import type { Part } from "../../recipes/recipe.js";
 import { errorCode, errorMessage } from "../../support/errors.js";
@@ -33,9 +33,10 @@ export async function vendorGo(part: Part, target: VendorTarget): Promise<PlainB
   return {
     build: script(command, "install", ...args, ...built),
     test: test ? script(test === true ? undefined : test, "test", ...args, ...all) : undefined,
-    tools: ["go", ...(/^make\b/.test(command ?? "") ? ["make"] : [])],
+    tools: ["go", ...checkCommand(part)],
     programs: await madePrograms(part),
-    accountsFor: target.repositories.map(({ url }) => url),
+    // Go itself clones nothing but modules.
+    accountsFor: command ? [] : target.repositories.map(({ url }) => url),
   };
 }
 

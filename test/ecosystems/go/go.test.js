@@ -13,10 +13,12 @@ import {
   run,
   succeeded,
   unpacked,
+  userEnvironment,
 } from "../../helpers/cli.js";
 import { exists, folder, list, read, write } from "../../helpers/files.js";
 import { goSum, moduleFiles, startGoProxy } from "../../helpers/go-proxy.js";
 import { gitRoute, startOrigin } from "../../helpers/origin.js";
+import { buildPlainly } from "../../helpers/plain-build.js";
 import { git, repository, testWith } from "../../helpers/tools.js";
 
 const test = testWith("go", "zip");
@@ -254,4 +256,43 @@ test("an older Go stops the installer before it builds, but not for a toolchain 
   );
   expect(exists(root, "bin")).toBe(false);
   succeeded(await install(root, [], { env: shared }));
+});
+
+test("a Makefile stamps the version, and Go the commit, as in a clone", async () => {
+  const source = repository({
+    "go.mod": goMod("example.test/app"),
+    "main.go": `package main\n\nvar version = "unset"\n\nfunc main() { print(version) }\n`,
+    Makefile: `build:\n\tgo build -o out/app -ldflags "-X main.version=$(shell git describe --tags)"\n`,
+  });
+  git(source, "tag", "v1.2.3");
+  const root = unpacked(await release(source, ["--no-verify"], { env: shared }));
+  const prefix = folder();
+  // The second build meets what the first has made.
+  for (const args of [[], ["--prefix", prefix]])
+    succeeded(await install(root, args, { env: shared }));
+  expect(await output(prefix, "bin/app")).toBe("v1.2.3");
+
+  succeeded(
+    await run("make", [], {
+      cwd: source,
+      env: { ...process.env, ...shared, GOFLAGS: "-trimpath" },
+    }),
+  );
+  const stamp = async (file) =>
+    succeeded(await run("go", ["version", "-m", file])).stdout.match(/\t(mod\t|vcs).*/g);
+  const plain = await stamp(path.join(source, "out/app"));
+  expect(plain).toContain(`\tvcs.revision=${git(source, "rev-parse", "HEAD")}`);
+  expect(await stamp(path.join(prefix, "lib/app/bin/app"))).toEqual(plain);
+});
+
+test("the vendor form is the folder that go mod vendor writes, with other platforms' modules", async () => {
+  const { source, options } = await everyKind();
+  const made = await release(source, ["--no-verify"], options);
+  expect(made.name).toBe("app");
+  const root = await buildPlainly(made, { env: shared });
+  expect(await output(root, "bin/app")).toBe("example.test/leaf@v1.0.0");
+  const env = userEnvironment({ env: { ...options.env, GOFLAGS: "-modcacherw" } });
+  succeeded(await run("go", ["mod", "vendor"], { cwd: source, env }));
+  expect(list(path.join(root, "vendor"))).toContain("example.test/winonly/lib.go");
+  succeeded(await run("diff", ["-r", path.join(source, "vendor"), path.join(root, "vendor")]));
 });
