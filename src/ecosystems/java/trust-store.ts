@@ -1,6 +1,7 @@
 import { createHash, X509Certificate } from "node:crypto";
 
-export const TRUST_STORE_PASSWORD = "changeit";
+/** Only seals the file. Java reads a trust store without it. */
+const TRUST_STORE_PASSWORD = "changeit";
 
 /** A Java key store (JKS) that trusts one certificate. `keytool` would take a second to make it. */
 export function trustStore(pem: string): Buffer {

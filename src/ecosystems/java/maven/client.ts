@@ -4,15 +4,16 @@ import { words } from "../../../config/values.js";
 import { xml, xmlFields } from "./xml.js";
 import { shellQuote } from "../../../support/text.js";
 import type { Client, ClientContext } from "../../ecosystem.js";
-import { TRUST_STORE_PASSWORD, trustStore } from "../trust-store.js";
+import { jvmProperties } from "../jvm-client.js";
+import { keepInstalled, restoreInstalled, storesIn } from "../stores.js";
 import { probeMaven, type Remote, userFile } from "./user-settings.js";
 
 export const mavenClient: Client = {
   name: "maven",
-  variables:
-    /^MAVEN_(OPTS|ARGS|CONFIG|SKIP_RC|USER_HOME|BASEDIR)$|^(JAVA_TOOL|_JAVA|JDK_JAVA)_OPTIONS$/,
+  variables: /^MAVEN_(OPTS|ARGS|CONFIG|SKIP_RC|USER_HOME|BASEDIR)$/,
   probe: probeMaven,
   configure,
+  finish: ({ home, temporary }) => keepInstalled(home, temporary),
 };
 
 /** Every `mvn` script reads `~/.mavenrc`, so this reaches a wrapper's Maven and a script's too. */
@@ -27,26 +28,21 @@ const HTTP_BLOCKER = {
 };
 
 function configure(context: ClientContext): Record<string, string> {
-  const { gateway, folder, home } = context;
+  const { folder, home, temporary } = context;
   const write = (name: string, content: string | Buffer): string => {
     fs.writeFileSync(path.join(folder, name), content, { mode: 0o600 });
     return path.join(folder, name);
   };
+  restoreInstalled(home, temporary);
+  // Given again, for a script that sets JAVA_TOOL_OPTIONS anew. `mvn` splits these at every space.
   const properties = Object.entries({
-    "user.home": home,
-    "javax.net.ssl.trustStore": write("authority.jks", trustStore(gateway.authority)),
-    "javax.net.ssl.trustStoreType": "JKS",
-    "javax.net.ssl.trustStorePassword": TRUST_STORE_PASSWORD,
-    // Maven 4 uses Java's own HTTP client, which would give a proxy no password for a tunnel.
-    "jdk.http.auth.tunneling.disabledSchemes": "",
+    ...jvmProperties(context),
     // From 3.10 on, Maven would fetch each repository's list of groups, which changes daily.
     "aether.remoteRepositoryFilter.prefixes": "false",
-  }).map(([name, value]) => `-D${name}=${value}`);
-  // `mvn` splits MAVEN_OPTS at every space. The JVM's own variable takes quotes, but announces
-  // itself on standard error, which upsets some tests.
-  const java = properties.every((property) => shellQuote(property) === property)
-    ? `MAVEN_OPTS="$MAVEN_OPTS ${properties.join(" ")}"`
-    : `export JAVA_TOOL_OPTIONS="$JAVA_TOOL_OPTIONS "${shellQuote(properties.map(javaQuote).join(" "))}`;
+  })
+    .map(([name, value]) => `-D${name}=${value}`)
+    .filter((property) => shellQuote(property) === property);
+  const java = `MAVEN_OPTS="${properties.join(" ")} $MAVEN_OPTS"`;
   // These are the global settings, so that a project can still bring its own with --settings.
   const args = ["--global-settings", write("settings.xml", settingsXml(context))];
   const toolchains = userFile("toolchains.xml");
@@ -54,11 +50,12 @@ function configure(context: ClientContext): Record<string, string> {
   fs.writeFileSync(path.join(home, ".mavenrc"), MAVENRC);
   const script = `${java}\nset -- "$@" ${args.map(shellQuote).join(" ")}\n`;
   const memory = words(process.env.MAVEN_OPTS ?? "").filter((option) => option.startsWith("-X"));
-  return { SOURCE_RELEASE_MAVENRC: write("mavenrc", script), MAVEN_OPTS: memory.join(" ") };
-}
-
-function javaQuote(text: string): string {
-  return `"${text.replaceAll('"', `"'"'"`)}"`;
+  return {
+    SOURCE_RELEASE_MAVENRC: write("mavenrc", script),
+    MAVEN_OPTS: memory.join(" "),
+    // Where `mvnw` unpacks Maven.
+    MAVEN_USER_HOME: storesIn(temporary).maven,
+  };
 }
 
 function settingsXml({ indexes, gateway }: ClientContext): string {

@@ -1,30 +1,34 @@
 import fs from "node:fs";
 import path from "node:path";
-import { sha256 } from "../../../cache/digest.js";
-import { errorCode } from "../../../support/errors.js";
 import { xml, xmlFields } from "./xml.js";
 import { findCommand, readIfPresent } from "../../../support/paths.js";
-import { unpack } from "../../../unpack/unpack.js";
-import { withDownload } from "../../../recipes/checked-download.js";
-import { withScratch } from "../../../recipes/folders.js";
 import type { Part } from "../../../recipes/recipe.js";
-
-interface Distribution {
-  url: string;
-  checksum?: string;
-}
+import type { ToolRange } from "../jdk.js";
+import { type Distribution, publishedDigest, unpackTool } from "../unpack-tool.js";
 
 /**
  * Returns the folders to put on `PATH` for the part's Maven. Each version of Maven has its own
  * default plugins and asks for other files, so the one that was recorded ships.
  */
 export async function provideMaven(part: Part): Promise<string[]> {
-  if (usesSystemMaven(part)) return [];
+  const distribution = await shippedMaven(part);
+  return distribution ? [await unpackTool(part, "mvn", distribution)] : [];
+}
+
+/** The versions of Java that the Maven which ships runs on. */
+export async function mavenRange(part: Part): Promise<ToolRange | undefined> {
+  const url = (await shippedMaven(part))?.url ?? "";
+  const [, version, major, minor] = /maven-((\d+)\.(\d+)[^/]*)-bin\.[^/]*$/.exec(url) ?? [];
+  const least = Number(major) >= 4 ? 17 : Number(minor) >= 9 ? 8 : 7;
+  return version ? { name: `Maven ${version}`, least } : undefined;
+}
+
+export async function shippedMaven(part: Part): Promise<Distribution | null> {
+  if (usesSystemMaven(part)) return null;
   const chosen = await part.remember("distribution", async () =>
     JSON.stringify(await chooseDistribution(part)),
   );
-  const distribution = JSON.parse(chosen) as Distribution | null;
-  return distribution ? [await unpackDistribution(part, distribution)] : [];
+  return JSON.parse(chosen) as Distribution | null;
 }
 
 /** Whether this run cannot do without an installed `mvn`. */
@@ -47,16 +51,8 @@ async function chooseDistribution(part: Part): Promise<Distribution | null> {
 
   const version = part.options.maven || installed;
   const url = `${repository}/org/apache/maven/apache-maven/${version}/apache-maven-${version}-bin.tar.gz`;
-  if (repository && version) {
-    try {
-      const text = await withDownload(part, `${url}.sha1`, [], (file) =>
-        fs.promises.readFile(file),
-      );
-      return { url, checksum: text.toString().trim().split(/\s/)[0] };
-    } catch (error) {
-      if (errorCode(error) !== "DOWNLOAD_FAILED") throw error;
-    }
-  }
+  const checksum = repository && version && (await publishedDigest(part, `${url}.sha1`));
+  if (checksum) return { url, checksum };
   if (part.options.maven) {
     const remedy = "Name a version that it has, or write system.";
     throw part.invalid("maven", "names a version that your Maven repository lacks", remedy);
@@ -82,7 +78,7 @@ async function askInstalledMaven(part: Part): Promise<{ repository?: string; ver
 }
 
 /** The distribution that the project's Maven wrapper names. */
-function readWrapper(part: Part): Distribution | undefined {
+export function readWrapper(part: Part): Distribution | undefined {
   const file = path.join(part.path("directory", "."), ".mvn/wrapper/maven-wrapper.properties");
   const [url, checksum] = ["distributionUrl", "distributionSha256Sum"].map((key) =>
     new RegExp(`^\\s*${key}\\s*[=:]\\s*(\\S+)`, "m")
@@ -91,19 +87,4 @@ function readWrapper(part: Part): Distribution | undefined {
   );
   // The Maven daemon is a native program, which would outlive the gateway.
   return url && !url.includes("mvnd") ? { url, checksum } : undefined;
-}
-
-async function unpackDistribution(part: Part, { url, checksum }: Distribution): Promise<string> {
-  const folder = path.join(part.home, ".m2", `maven-${sha256(url).slice(0, 12)}`);
-  if (!fs.existsSync(folder)) {
-    await withScratch(part, (scratch) =>
-      withDownload(part, url, checksum ? [checksum] : [], async (file) => {
-        await unpack(file, scratch, { strip: 1, signal: part.signal });
-        fs.chmodSync(path.join(scratch, "bin/mvn"), 0o755);
-        fs.mkdirSync(path.dirname(folder), { recursive: true });
-        fs.renameSync(scratch, folder);
-      }),
-    );
-  }
-  return path.join(folder, "bin");
 }

@@ -1,9 +1,13 @@
 import path from "node:path";
-import { findCommand } from "../../../support/paths.js";
 import { manifestFolder, runTests } from "../../../recipes/compiled.js";
 import { argumentsIn } from "../../../recipes/option-values.js";
 import type { Part, Recipe, RunOptions } from "../../../recipes/recipe.js";
-import { needsInstalledMaven, provideMaven } from "./provide.js";
+import { deployModules } from "../deploy.js";
+import { checkJdk, needJava, recordJdk } from "../jdk.js";
+import { recordLayout } from "../layout.js";
+import { type BuildReport, reportOf, withReport } from "../report.js";
+import { mavenRange, needsInstalledMaven, provideMaven } from "./provide.js";
+import { withSpy } from "./spy.js";
 
 export const mavenRecipe: Recipe = {
   options: {
@@ -19,16 +23,22 @@ export const mavenRecipe: Recipe = {
     for (const option of ["goals", "arguments"]) argumentsIn(part, option);
     if (!/^(system|\d[\w.-]*)?$/.test(part.options.maven ?? ""))
       throw part.invalid("maven", "is not a version", "Write one such as 3.9.9, or system.");
-    if (!onlyInJavaHome()) part.needs({ command: "java", args: ["-version"] });
+    needJava(part);
     if (needsInstalledMaven(part)) part.needs({ command: "mvn" });
   },
 
+  checkMachine: checkJdk,
+
   async install(part) {
     part.creates(path.join(manifestFolder(part, "pom.xml"), "target"));
-    await runGoals(part, ["-DskipTests"]);
+    const report = await build(part);
+    await recordJdk(part, report, await mavenRange(part));
+    await recordLayout(part, report);
     if (part.release.platforms.length > 0)
       part.warn("Maven resolves for this machine alone, so no other platform's artifacts ship.");
   },
+
+  dependencies: (part) => reportOf(part)?.dependencies ?? [],
 
   test: (part) =>
     runTests(
@@ -36,22 +46,32 @@ export const mavenRecipe: Recipe = {
       () => runGoals(part, []),
       async (script) => part.shell(script, await withMaven(part)),
     ),
+
+  // Maven's repository lasts for one run, so one that has not built must do so to have the jars.
+  deploy: async (part, target) =>
+    deployModules(part, target, reportOf(part) ?? (await build(part))),
 };
 
 /** Licence-header checks would fail on the files that a release adds to the project. */
 const DEFAULTS = ["--batch-mode", "-Drat.skip=true", "-Dlicense.skip=true"];
 
-async function runGoals(part: Part, flags: string[]): Promise<void> {
+/** What the part gives to `mvn`, with `flags` ahead of the user's own. */
+export function mavenArguments(part: Part, flags: readonly string[]): string[] {
   const given = [...argumentsIn(part, "arguments"), ...argumentsIn(part, "goals", "package")];
-  await part.run("mvn", [...DEFAULTS, ...flags, ...given], await withMaven(part));
+  return [...DEFAULTS, ...flags, ...given];
+}
+
+function build(part: Part): Promise<BuildReport> {
+  return runGoals(part, ["-DskipTests"]);
+}
+
+function runGoals(part: Part, flags: string[]): Promise<BuildReport> {
+  return withReport(part, async (file) => {
+    const options = await withMaven(part);
+    await part.run("mvn", await withSpy(part, mavenArguments(part, flags), file), options);
+  });
 }
 
 async function withMaven(part: Part): Promise<RunOptions> {
   return { cwd: part.path("directory", "."), path: await provideMaven(part) };
-}
-
-/** Maven finds Java by `JAVA_HOME`, even if there is none on `PATH`. */
-function onlyInJavaHome(): boolean {
-  const { JAVA_HOME } = process.env;
-  return !findCommand("java") && Boolean(JAVA_HOME && findCommand("java", `${JAVA_HOME}/bin`));
 }

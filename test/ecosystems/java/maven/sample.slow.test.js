@@ -1,31 +1,76 @@
+import fs from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
 import {
   distributed,
+  failed,
   install,
+  manifestOf,
   offline,
   release,
+  run,
   sample,
   succeeded,
   unpacked,
 } from "../../../helpers/cli.js";
-import { folder, read } from "../../../helpers/files.js";
+import { folder, list, read } from "../../../helpers/files.js";
+import { dependencyLines } from "../../../helpers/maven-repository.js";
 import { testWith } from "../../../helpers/tools.js";
 
-testWith("mvn", "javac")(
-  "the Java sample installs and tests offline with the Maven that it ships",
-  async () => {
-    const made = await release(sample("java-modules"), ["--test", "--no-verify"], { real: true });
-    const root = unpacked(made);
-    expect(distributed(root)).toContain("org.apache.maven.surefire-surefire-junit4-3.5.2.jar");
+const test = testWith("mvn", "javac");
+let making;
+const made = () =>
+  (making ??= release(sample("java-modules"), ["--test", "--no-verify"], { real: true }));
 
-    const broken = folder({ mvn: "#!/bin/sh\nexit 1\n" });
-    const env = { PATH: `${broken}:${process.env.PATH}` };
-    succeeded(await install(root, ["test"], { env }));
-    expect(read(root, "core/target/surefire-reports/example.EncoderTest.txt")).toContain(
-      "Tests run: 1, Failures: 0",
-    );
-    const args = ["-cp", path.join(root, "app/target/app.jar"), "example.Main", "hello"];
-    expect((await offline("java", args)).stdout).toBe("NBSWY3DP\n");
-  },
-);
+test("the Java sample installs, tests and runs offline with the Maven that it ships", async () => {
+  const root = unpacked(await made());
+  expect(distributed(root)).toContain("org.apache.maven.surefire-surefire-junit4-3.5.2.jar");
+
+  const broken = folder({ mvn: "#!/bin/sh\nexit 1\n" });
+  const env = { PATH: `${broken}:${process.env.PATH}` };
+  const prefix = folder();
+  succeeded(await install(root, ["--prefix", prefix], { env }));
+  succeeded(await install(root, ["test"], { env }));
+  expect(read(root, "core/target/surefire-reports/example.EncoderTest.txt")).toContain(
+    "Tests run: 1, Failures: 0",
+  );
+  expect(list(path.join(root, ".source-release")).filter((name) => /m2/.test(name))).toEqual([]);
+  fs.rmSync(root, { recursive: true });
+  expect((await offline(path.join(prefix, "bin/app"), ["hello"])).stdout).toBe("NBSWY3DP\n");
+  expect(list(prefix).filter((name) => /junit|plugin/.test(name))).toEqual([]);
+});
+
+test("its dependencies are those that Maven lists, and its plugins'", async () => {
+  const manifest = manifestOf(unpacked(await made()));
+  const goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:list";
+  const args = ["-B", `-Dmaven.repo.local=${folder()}`, "-pl", "core", goal];
+  const { stdout } = succeeded(
+    await run("mvn", args, { cwd: sample("java-modules"), env: process.env }),
+  );
+  const listed = [...stdout.matchAll(/^\[INFO\] +(\S+):(\S+):jar:(\S+):(compile|test)/gm)].map(
+    ([, group, name, version, scope]) =>
+      `${group}/${name}@${version} ${scope === "test" ? "test" : "run"}`,
+  );
+  const ours = manifest.dependencies.maven
+    .filter(({ need, byTests }) => need !== "build" && !byTests)
+    .map(({ name, version, need }) => `${name}@${version} ${need}`);
+  expect(listed).toHaveLength(3);
+  expect(ours).toEqual(listed.sort());
+
+  const lines = dependencyLines(manifest, "maven");
+  expect(lines).toContain("org.hamcrest/hamcrest-core@1.3 test <- maven:junit/junit@4.13.2");
+  expect(lines).toContain("org.apache.maven.plugins/maven-shade-plugin@3.6.0 build <- project");
+  expect(lines.join("\n")).toMatch(/^org\.vafer\/jdependency@\S+ build <- \S+shade-plugin@3.6.0$/m);
+  const jars = manifest.downloads.filter(({ url, file }) => file && url.endsWith(".jar"));
+  const keys = (packages) => [...new Set(packages.map((id) => `${id.name}@${id.version}`))].sort();
+  expect(keys(manifest.dependencies.maven)).toEqual(keys(jars.map((each) => each.package)));
+});
+
+test("a JDK that is too old for it stops the installer before anything is built", async () => {
+  const root = unpacked(await made());
+  const script = "#!/bin/sh\nexit 1\n";
+  const old = { release: 'JAVA_VERSION="1.8.0_402"\n', "bin/java": script, "bin/javac": script };
+  const result = await install(root, [], { env: { JAVA_HOME: folder(old) } });
+  expect(failed(result, "TOOLCHAIN_MISMATCH")).toContain("Java 11 or later, for the project");
+  expect(result.stderr).not.toContain("mvn");
+});

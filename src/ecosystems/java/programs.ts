@@ -1,0 +1,54 @@
+import { isFile } from "../../support/paths.js";
+import { coverageOf, mainClasses, readManifest } from "./jar.js";
+import type { Module } from "./report.js";
+
+/** The files that run time needs of a module, and how it starts if it is a program. */
+export interface Placed {
+  name: string;
+  files: Module["classPath"];
+  /** Without `main`, the first file starts by its own manifest. */
+  start?: { main?: string; options: string[] };
+}
+
+/** A module is a program if its build or a manifest names a main class, or else it has the only one. */
+export async function planPlacing(modules: readonly Module[]): Promise<Placed[]> {
+  const placed = await Promise.all(modules.map(planModule));
+  if (placed.some(({ start }) => start)) return placed;
+  const used = new Set(modules.flatMap(({ classPath }) => classPath.map(({ file }) => file)));
+  const candidates: Array<[Placed, string]> = [];
+  for (const [at, { archives, classPath }] of modules.entries()) {
+    if (!archives[0]!.endsWith(".jar") || used.has(archives[0]!)) continue;
+    const others = classPath.map(({ file }) => file).filter(isFile);
+    for (const main of await mainClasses(archives[0]!, others))
+      candidates.push([placed[at]!, main]);
+  }
+  const [only, ...others] = candidates;
+  if (only && others.length === 0) only[0].start = { main: only[1], options: [] };
+  return placed;
+}
+
+async function planModule(module: Module): Promise<Placed> {
+  const { name, archives, jvmOptions } = module;
+  const manifests = await Promise.all(archives.map(readManifest));
+  // Spring Boot's archives, and wars, hold their class path within.
+  const whole = archives.findIndex(
+    (file, at) => manifests[at]!["start-class"] || !file.endsWith(".jar"),
+  );
+  if (whole >= 0) {
+    const start = manifests[whole]!["main-class"] ? { options: jvmOptions } : undefined;
+    return { name, files: [{ group: "", file: archives[whole]! }], start };
+  }
+  const covers = await coverageOf(archives[0]!);
+  const files = [{ group: "", file: archives[0]! }];
+  for (const entry of module.classPath) {
+    if (isFile(entry.file) && (await covers(entry.file))) continue;
+    files.push(entry);
+  }
+  const manifest = manifests.find((each) => each["main-class"]) ?? {};
+  const main = module.main ?? manifest["main-class"];
+  // Java reads these from a manifest only with -jar, which would take no class path.
+  const opened = ["add-opens", "add-exports"].flatMap((option) =>
+    (manifest[option]?.match(/\S+/g) ?? []).map((target) => `--${option}=${target}=ALL-UNNAMED`),
+  );
+  return { name, files, start: main ? { main, options: [...opened, ...jvmOptions] } : undefined };
+}
