@@ -10,6 +10,8 @@ import { bootstrap, exec, install, test } from "../install/install.js";
 import { redactUrls } from "../support/secrets.js";
 import { counted, didYouMean, flagInOtherCase, listed } from "../support/text.js";
 import { type Outcome, perform } from "./perform.js";
+import { DISTRIBUTIONS, readIfPresent } from "../support/paths.js";
+import { TOOLCHAINS } from "../support/standalone.js";
 
 const FLAGS = {
   prefix: { type: "string" },
@@ -26,7 +28,7 @@ const COMMANDS = ["install", "test", "check", "bootstrap", "exec"];
 
 const help = (
   script: string,
-): string => `Usage: node ${script} [COMMAND] [section:option=value ...] [options]
+): string => `Usage: ${script} [COMMAND] [section:option=value ...] [options]
 
 Builds this project in place, from the downloads that came with it. It never uses the network.
 
@@ -49,14 +51,14 @@ Options:
   -h, --help          show this help
 
 Examples:
-  node ${script}
-  node ${script} --prefix /opt/app
-  node ${script} npm:build=false
-  node ${script} exec -- npm ci`;
+  ${script}
+  ${script} --prefix /opt/app
+  ${script} npm:build=false
+  ${script} exec -- npm ci`;
 
 /** The entry of the engine that ships in a release. `installer` is the script that loaded it. */
 export async function main(installer: string, argv: string[]): Promise<void> {
-  const script = path.basename(installer);
+  const script = invocation(installer);
   let parsed: ReturnType<typeof parse>;
   try {
     parsed = parse(argv, script);
@@ -110,8 +112,17 @@ export async function main(installer: string, argv: string[]): Promise<void> {
   });
 }
 
+/** How the user starts this installer. The target of a standalone release may have no `node`. */
+function invocation(installer: string): string {
+  const name = path.basename(installer);
+  if (!process.execPath.includes(`/${TOOLCHAINS}/`)) return `node ${name}`;
+  const text = readIfPresent(path.join(path.dirname(installer), DISTRIBUTIONS, "manifest.json"));
+  const [, script] = /"script": "([\w.-]+)"/.exec(text) ?? [];
+  return script ? `sh ${script}` : `node ${name}`;
+}
+
 function parse(argv: string[], script: string) {
-  const remedy = `See node ${script} --help.`;
+  const remedy = `See ${script} --help.`;
   const split = argv.includes("--") ? argv.indexOf("--") : argv.length;
   let parsed;
   try {
@@ -129,10 +140,7 @@ function parse(argv: string[], script: string) {
       didYouMean(command, COMMANDS) + remedy,
     );
   if (command === "exec" && (extra !== undefined || rest.length === 0) && !parsed.values.help) {
-    throw usageError(
-      "exec needs -- and then a command.",
-      `Write: node ${script} exec -- COMMAND...`,
-    );
+    throw usageError("exec needs -- and then a command.", `Write: ${script} exec -- COMMAND...`);
   }
   const stray = extra ?? (command === "exec" ? undefined : rest[0]);
   if (stray !== undefined)

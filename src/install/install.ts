@@ -57,9 +57,14 @@ export function bootstrap(options: InstallOptions): Promise<string> {
     const config = await PreparedBuild.loadConfig(runner, origin);
     const bin = config.get("release", "bin-directory")!;
     const script = path.join(bin, "source-release");
-    const installer = shellQuote(path.relative(bin, path.join(options.root, manifest.installer)));
+    const installer = shellQuote(
+      path.relative(
+        bin,
+        path.join(options.root, manifest.standalone?.script ?? manifest.installer),
+      ),
+    );
     fs.mkdirSync(bin, { recursive: true });
-    const text = `#!/bin/sh\nexec node -- "$(dirname -- "$(readlink -f -- "$0")")"/${installer} "$@"\n`;
+    const text = `#!/bin/sh\nexec ${manifest.standalone ? "sh" : "node"} -- "$(dirname -- "$(readlink -f -- "$0")")"/${installer} "$@"\n`;
     fs.writeFileSync(script, text, { mode: 0o755 });
     const build = await PreparedBuild.prepare(runner, config, origin);
     for (const planned of build.parts) {

@@ -6,7 +6,7 @@ import { requireCompressor, requireNamesFit, writeArchive } from "../bundle/arch
 import type { PackageId } from "../cache/manifest.js";
 import { checkout } from "../checkout/checkout.js";
 import { shipHistory } from "../checkout/history/ship.js";
-import { type Stage, taskOf } from "../support/events.js";
+import { type Stage, taskOf, warn } from "../support/events.js";
 import { Gateway } from "../gateway/gateway.js";
 import { withLog } from "../support/log.js";
 import { gatewayTransport } from "../run/downloads.js";
@@ -150,6 +150,11 @@ async function runPipeline(
   };
   const { manifest, additions, downloads } = await assemble(findings, await recorded.recording());
   const { name, installer, parts, project } = manifest;
+  if (downloads === 0 && work.isUnchanged())
+    warn(
+      task,
+      "The build fetched nothing and made nothing, so the release holds the source alone. If the project has more to build, list its parts in release.cfg; `source-release init` starts one.",
+    );
   const archive = path.join(output, `${name}.${format}`);
   fs.mkdirSync(output, { recursive: true });
 

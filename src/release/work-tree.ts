@@ -4,6 +4,9 @@ import type { Checkout } from "../checkout/checkout.js";
 import { copyTree } from "../checkout/copy-tree.js";
 import { offerHistory } from "../checkout/history/ship.js";
 import { discardTree } from "../support/temporary.js";
+import { listFolder } from "../checkout/walk.js";
+import { STATE } from "../support/paths.js";
+import { onDisk } from "../unpack/names.js";
 
 /** The copy of the source in which a release is recorded, once for each machine. */
 export class WorkTree {
@@ -37,6 +40,17 @@ export class WorkTree {
     this.runs.push(folder);
     return folder;
   };
+
+  /** Whether the last run left every file as it was, and added none. */
+  isUnchanged(folder = ""): boolean {
+    const { pristine, epoch } = this.options;
+    return listFolder(this.root, folder).every(({ path: name, stats }) => {
+      if (name === STATE) return true;
+      if (!fs.lstatSync(onDisk(pristine, name), { throwIfNoEntry: false })) return false;
+      if (stats.isDirectory()) return this.isUnchanged(name);
+      return !stats.isFile() || stats.mtimeMs === epoch * 1000;
+    });
+  }
 
   /** Even with no sandbox, the proof must find nothing that a recording made. */
   async setAside(keep?: boolean): Promise<void> {

@@ -222,3 +222,13 @@ test("--keep-temp keeps the temporary folder, which otherwise goes", async () =>
   const { stderr } = await release(simple(), ["--keep-temp", "--no-verify"], { env: { TMPDIR } });
   expect(exists(/kept in (.*)/.exec(stderr)[1], "source/release.cfg")).toBe(true);
 });
+
+test("a build that fetches nothing and makes nothing says so, and a configured name needs no version", async () => {
+  const idle = await release(folder({ "release.cfg": commandConfig("true") }), [
+    "release:name=idle",
+    "--no-verify",
+  ]);
+  expect([idle.name, idle.requires]).toEqual(["idle", ["node >=20.19"]]);
+  expect(idle.stderr).toContain("fetched nothing and made nothing");
+  expect((await release(simple(), ["--no-verify"])).stderr).not.toContain("made nothing");
+});
