@@ -140,6 +140,8 @@ export interface RecordedRepository extends Partial<ShippedFile>, GitRefs {
   missing?: boolean;
   /** Commits whose parents the pack leaves out. */
   shallow?: string[];
+  /** The blob in the pack that holds each LFS file, by the file's SHA-256. */
+  largeFiles?: Record<string, string>;
   vouchedBy?: string;
 }
 

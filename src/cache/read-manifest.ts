@@ -79,8 +79,9 @@ function findProblem(manifest: Manifest): string | undefined {
       ),
     "list of repositories": () =>
       repositories.every(
-        ({ url, refs, parts, shallow = [], vouchedBy = "" }) =>
-          isTextMap(refs) && [url, vouchedBy, ...parts, ...shallow].every(isText),
+        ({ url, refs, parts, shallow = [], largeFiles = {}, vouchedBy = "" }) =>
+          [refs, largeFiles].every(isTextMap) &&
+          [url, vouchedBy, ...parts, ...shallow].every(isText),
       ),
     "list of files": () =>
       shippedFiles(manifest).every(

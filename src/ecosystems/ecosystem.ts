@@ -17,6 +17,8 @@ import type { ToolchainSource } from "./toolchain.js";
 export interface Ecosystem extends Connected {
   recipes: Record<string, Recipe>;
   index?: IndexFormat;
+  /** Makes pins and link pages work for `index`. */
+  pageEditor?: PageEditor;
   /** Every build gets every client's settings, since any script may run any client. */
   clients?: Client[];
   /** What a part whose recipe cannot say, such as a shell command, has installed in `folder`. */
@@ -52,8 +54,6 @@ export interface Connected {
   toolchain?: ToolchainSource;
   /** Files and folders of the user's home that are toolchains, though no variable names them. */
   toolchainPaths?(): string[];
-  /** Makes pins and link pages work for `index`. */
-  pageEditor?: PageEditor;
   distribution?: DistributionFacts;
   /** The vendor form of each recipe that has one. */
   vendor?: Record<string, VendorForm>;

@@ -17,6 +17,7 @@ import { Secrets } from "../support/secrets.js";
 import { withTemporary } from "../support/temporary.js";
 import { shellQuote } from "../support/text.js";
 import { checkRelease } from "./check.js";
+import { obeyChanges, type Replay } from "./replace.js";
 import { requireSameResult } from "./same-result.js";
 import { checkMachine, closestRecord, withOlderTools } from "./this-machine.js";
 
@@ -102,7 +103,7 @@ export function withBuild<T>(
   options: InstallOptions,
   work: (build: PreparedBuild, manifest: Manifest) => Promise<T>,
 ): Promise<T> {
-  return withRunner(options, async (runner, manifest, origin) => {
+  return withRunner(options, async (runner, manifest, origin, watch) => {
     if (manifest.machines || options.systemPackages) {
       const { provideSystemPackages } = await import("./system-packages/provide.js");
       const { root, systemPackages, ignoreToolchain } = options;
@@ -124,6 +125,7 @@ export function withBuild<T>(
     runner.options.facts = { ...record.facts };
     await checkMachine(build, record, options);
     requireSameResult(build, record, options);
+    watch?.(build);
     options.onEvent?.({ type: "stage", stage: "run" });
     const result = await work(build, manifest).catch((error: unknown) => {
       throw withOlderTools(error, record, build.versions);
@@ -136,7 +138,12 @@ export function withBuild<T>(
 
 function withRunner<T>(
   given: InstallOptions,
-  work: (runner: CommandRunner, manifest: Manifest, origin: ConfigOrigin) => Promise<T>,
+  work: (
+    runner: CommandRunner,
+    manifest: Manifest,
+    origin: ConfigOrigin,
+    watch: Replay["watch"],
+  ) => Promise<T>,
 ): Promise<T> {
   return withLog(given, (options) =>
     withTemporary(options, async (temporary) => {
@@ -147,36 +154,46 @@ function withRunner<T>(
         temporary,
         root: options.root,
         arguments: options.arguments,
+        mayBeChanged: true,
       };
-      return withReplay(input, manifest, (runner, origin) => work(runner, manifest, origin));
+      return withReplay(input, manifest, (runner, ...rest) => work(runner, manifest, ...rest));
     }),
   );
 }
 
 /** Gives `work` a runner that answers from the checked release, and where its configuration is. */
 export async function withReplay<T>(
-  options: InstallOptions & { temporary: string },
+  options: InstallOptions & { temporary: string; mayBeChanged?: boolean },
   manifest: Manifest,
-  work: (runner: CommandRunner, origin: ConfigOrigin) => Promise<T>,
+  work: (runner: CommandRunner, origin: ConfigOrigin, watch: Replay["watch"]) => Promise<T>,
 ): Promise<T> {
   const { root, temporary } = options;
   const { source, indexes, epoch, config } = manifest;
-  const origin = { ...config, arguments: [...config.arguments, ...options.arguments] };
+  const { facts } = closestRecord(manifest);
+  const args = [...config.arguments, ...options.arguments];
+  const released = {
+    origin: { ...config, arguments: args },
+    backend: replayBackend(manifest, path.join(root, DISTRIBUTIONS), temporary),
+    shipped: shippedPackages(manifest, path.join(root, DISTRIBUTIONS)),
+  };
+  const { origin, backend, shipped, replacements, watch }: Replay = options.mayBeChanged
+    ? await obeyChanges(released, manifest, { ...options, facts })
+    : released;
   const runner = new CommandRunner({
     ...taskOf(options),
     root,
     temporary,
-    backend: replayBackend(manifest, path.join(root, DISTRIBUTIONS), temporary),
-    release: { mode: "install", platforms: [], source, arguments: origin.arguments },
-    shipped: shippedPackages(manifest, path.join(root, DISTRIBUTIONS)),
+    backend,
+    release: { mode: "install", platforms: [], source, arguments: args, replacements },
+    shipped,
     held: (part) => heldFiles(manifest, part, path.join(root, DISTRIBUTIONS)),
     indexes,
-    facts: { ...closestRecord(manifest).facts },
+    facts: { ...facts },
     secrets: new Secrets(),
     epoch,
   });
   try {
-    return await work(runner, origin);
+    return await work(runner, origin, watch);
   } finally {
     await runner.close();
   }

@@ -2,6 +2,7 @@ import type { Download } from "../cache/download.js";
 import type { SourceInfo } from "../cache/source-info.js";
 import type { Lock } from "../gateway/backend.js";
 import type { Dependency } from "../cache/dependency.js";
+import type { Replacements } from "./replacements.js";
 
 /**
  * What a part does. Every step may throw; the message is shown with the part's name and the step.
@@ -118,6 +119,8 @@ export interface ReleaseInfo {
   readonly folderName?: string;
   /** The `section:option=value` arguments. */
   readonly arguments: readonly string[];
+  /** When installing: the packages that were pinned, or given a file, after the release was made. */
+  readonly replacements?: Replacements;
 }
 
 export interface Tool {

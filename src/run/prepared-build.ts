@@ -10,6 +10,7 @@ import { isInside } from "../support/paths.js";
 import type { Tool } from "../recipes/recipe.js";
 import { didYouMean } from "../support/text.js";
 import { loadProjectConfig, ownArguments, type ReadOutside } from "./configuration.js";
+import { choicesFact } from "./configuration-choices.js";
 import { readOutside, recipeDownload } from "./downloads.js";
 import { loadRecipe } from "./load-recipe.js";
 import { createPart, type PartContext } from "./part.js";
@@ -57,6 +58,11 @@ export class PreparedBuild implements PartContext {
     const userDefaults = options.release.mode === "build";
     const config = await loadProjectConfig({ root: options.root, origin, outside, userDefaults });
     gateway.skipped = words(config.get("release", "skip-urls") ?? "");
+    if (options.release.mode === "create")
+      Object.assign(
+        options.facts,
+        choicesFact(config, origin, (text) => options.secrets.redact(text)),
+      );
     return config;
   }
 
