@@ -1,7 +1,9 @@
-// Reads Vitest's JSON report, and fails unless every test ran and passed.
+// Reads Vitest's JSON reports, and fails unless every test ran and passed.
 import fs from "node:fs";
 
-const { testResults } = JSON.parse(fs.readFileSync(process.argv[2], "utf8"));
+const testResults = process.argv
+  .slice(2)
+  .flatMap((file) => JSON.parse(fs.readFileSync(file, "utf8")).testResults);
 const tests = testResults.flatMap((file) => file.assertionResults);
 const passed = tests.filter(({ status }) => status === "passed");
 const failed = tests.filter(({ status }) => status === "failed");

@@ -27,7 +27,17 @@ const NETWORK_FAULTS = {
   "redirect loop": (request, response) =>
     response.writeHead(302, { location: `${request.url.split("#")[0]}` }).end(),
 };
+/** Each would be a download that the release lacks, and the build ignores its failure. */
+const WAYS_AROUND = {
+  "around, to the origin": (url) => `env -i curl -s ${url}/model.bin`,
+  "around, to a name": () => "curl -s --noproxy '*' https://files.example.test/",
+  "around, to an address": () => "env -i curl -s http://192.0.2.7:8081/",
+  "around, from Node": (url) => `env -u NODE_OPTIONS node -e "fetch('${url}/model.bin')"`,
+  "around, from Git": (url) => `env -i git ls-remote ${url}/lib.git`,
+};
 const TROUBLES = [
+  "around",
+  "around",
   "none",
   "none",
   "none",
@@ -78,7 +88,8 @@ for (let round = 0; round < count; round++) {
   // A cache lasts four rounds, so that runs find what failed and killed ones left.
   if (round % 4 === 0) cache = folder();
   current = { round, rate: choose([0.05, 0.15, 0.4], round, "rate"), tries: {} };
-  const trouble = choose(TROUBLES, round, "trouble");
+  const kind = choose(TROUBLES, round, "trouble");
+  const trouble = kind === "around" ? choose(Object.keys(WAYS_AROUND), round, "way") : kind;
   tally(troubles, trouble);
   if (trouble === "corrupt cache") corrupt(cache, round);
   const outputs = (trouble === "second release" ? [1, 2] : [1]).map(() =>
@@ -128,13 +139,15 @@ async function makeProject() {
     cwd: repository,
   });
   routes.git = gitRoute(repository);
-  const build = `curl -s ${origin.url}/model.bin -o /dev/null; git clone -q ${origin.url}/lib.git; true`;
+  const build = `curl -s ${origin.url}/model.bin -o /dev/null; git clone -q ${origin.url}/lib.git; sh around.sh; true`;
+  // Only in the sandbox, whose dead end keeps these on this machine.
+  const around = 'grep -q deadend0 /proc/net/route && eval "$AROUND"\n';
   const json = {
     dependencies: { a: "1", b: "1", c: "1" },
     optionalDependencies: { optional: "1" },
     scripts: { build },
   };
-  return folder({ "package.json": JSON.stringify(json) });
+  return folder({ "package.json": JSON.stringify(json), "around.sh": around });
 }
 
 async function attempt({ cache, output, trouble, round }) {
@@ -142,6 +155,7 @@ async function attempt({ cache, output, trouble, round }) {
   // The proof keeps PATH, so a folder there marks every process of this run.
   const mark = folder();
   env.PATH += `:${mark}`;
+  env.AROUND = WAYS_AROUND[trouble]?.(origin.url) ?? "";
   const target = trouble === "unwritable output" ? path.join(output, "app.tgz/below") : output;
   const command = [
     process.execPath,
@@ -185,6 +199,7 @@ function judge({ status, stderr, litter }, output, trouble) {
   const [identical, untouched] = [digest(archive) === expected, archive.toString() === "earlier"];
   const code = /^error (\w+): .+\n[^]*\S/m.exec(stderr)?.[1];
   if (litter.length > 0) return `WRONG: left ${litter.join(", ")}`;
+  if (status === 0 && trouble in WAYS_AROUND) return "WRONG: went around the gateway unnoticed";
   if (status === 0) return identical ? "identical" : "WRONG: a different release";
   if (status === "SIGKILL" && trouble === "SIGKILL")
     return identical || untouched ? "killed" : "WRONG: a damaged archive";

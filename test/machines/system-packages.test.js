@@ -134,7 +134,7 @@ testWith(
   );
   const { url } = await serve(repository);
   // Debian's own build of dnf stands in for a system that uses it.
-  const base = await debianRoot("dnf", ["dnf"]);
+  const base = await debianRoot("dnf", ["dnf", "rpm"]);
   const [root, distrusting] = [own, other].map((key) =>
     variant(base, {
       "etc/os-release": 'ID=fedora\nVERSION_ID=44\nPRETTY_NAME="Test"\n',
