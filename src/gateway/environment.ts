@@ -43,6 +43,10 @@ export function gatewayEnvironment(
     ),
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_TERMINAL_PROMPT: "0",
+    // These look for a .git themselves, and would write hooks into a packager's.
+    SKIP_INSTALL_SIMPLE_GIT_HOOKS: "1",
+    HUSKY_SKIP_INSTALL: "1",
+    CARGO_HUSKY_DONT_INSTALL_HOOKS: "1",
     GIT_SSH_COMMAND:
       "echo 'source-release: write this address as ssh://USER@HOST/PATH, so that it is recorded' >&2; false",
   };
