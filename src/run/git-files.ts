@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { sha256 } from "../cache/digest.js";
-import { onDisk } from "../unpack/names.js";
+import { decodeName, onDisk } from "../unpack/names.js";
 import type { IndexEntry, PackWriter } from "./git-formats.js";
 import { type History, MODES, objectId, type TrackedFile } from "./git-history.js";
 
@@ -62,4 +62,21 @@ function statusOf(file: fs.PathLike): fs.BigIntStats | undefined {
     // It is gone, or a file stands where its folder was.
     return undefined;
   }
+}
+
+/** Patterns for what `workTree` holds beyond the files `known`: an earlier run's, or a packager's. */
+export function findLeftovers(workTree: string, known: readonly string[]): string[] {
+  const names = new Set(known.map((name) => `/${name.replace(/\/$/, "")}`));
+  const folders = new Set([""]);
+  for (const name of names)
+    for (const { index } of name.matchAll(/\//g)) folders.add(name.slice(0, index));
+  return [...folders]
+    .filter((folder) => statusOf(onDisk(workTree + folder))?.isDirectory())
+    .flatMap((folder) =>
+      fs
+        .readdirSync(onDisk(workTree + folder), "buffer")
+        .map((name) => `${folder}/${decodeName(name)}`),
+    )
+    .filter((name) => !names.has(name) && !folders.has(name))
+    .map((name) => name.replace(/[\\*?[ ]/g, "\\$&").replace(/[\r\n]/g, "?"));
 }

@@ -25,6 +25,8 @@ export interface History {
   changed: string[];
   /** What the commit has for them. */
   originals?: string[];
+  /** The files and repositories that were taken although Git did not track them. */
+  untracked?: string[];
   branch?: string;
   origin?: string;
   /** How many digits a short name has. */

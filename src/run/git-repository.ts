@@ -2,9 +2,10 @@ import fs from "node:fs";
 import path from "node:path";
 import { compareText } from "../support/text.js";
 import { encodeName } from "../unpack/names.js";
-import { takeFiles } from "./git-files.js";
+import { findLeftovers, takeFiles } from "./git-files.js";
 import { indexFile, PackWriter } from "./git-formats.js";
 import { buildTree, bytesOf, filesOf, type History, linksOf } from "./git-history.js";
+import { LEFTOVERS } from "./git-shim.js";
 
 /** Makes `folder` a repository of `history`, whose files are in `workTree`. It needs no Git. */
 export function writeRepository(
@@ -58,6 +59,10 @@ export function writeRepository(
     fs.mkdirSync(path.dirname(path.join(folder, "refs/heads", branch)), { recursive: true });
   if (branch) write(`refs/heads/${branch}`, [ids[0]!]);
   write("info/exclude", [...(history.ignored ?? []), ...ignored]);
+  if (history.asked) {
+    const known = [...index.map(({ name }) => name), ...(history.untracked ?? [])];
+    write(LEFTOVERS, findLeftovers(workTree, known));
+  }
   write("config", settings(history, path.dirname(folder) === workTree ? undefined : workTree));
   write("HEAD", [branch ? `ref: refs/heads/${branch}` : ids[0]!]);
 }

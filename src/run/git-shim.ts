@@ -1,6 +1,12 @@
 import path from "node:path";
 import { shellQuote } from "../support/text.js";
 
+/**
+ * A repository's list of what was in the work tree before the run. Only `git status` ignores it,
+ * since packing tools leave out whatever Git calls ignored.
+ */
+export const LEFTOVERS = "info/leftovers";
+
 export interface ShimOptions {
   /** The real command. */
   git: string;
@@ -73,6 +79,9 @@ if [ -n "$sr_instead" ] || [ "$sr_command" = clean ]; then
     fi
     sr_options=$((sr_options - 1))
   done
+fi
+if [ "$sr_command" = status ]; then
+  set -- -c "core.excludesFile=\${sr_instead:-$sr_top/.git}/${LEFTOVERS}" "$@"
 fi
 exec "$sr_git" -c "safe.directory=$sr_top" "$@"
 `;

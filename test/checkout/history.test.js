@@ -82,11 +82,11 @@ test("Git answers as in a clone, with the least history, and no other repository
 
   // A packager makes a repository of it, and patches it.
   commit(root, "Import");
-  write(root, { a: "patched" });
+  write(root, { a: "patched", "b/[new] file": "" });
   const theirs = snapshot(path.join(root, ".git"));
   succeeded(await install(root));
   expect(read(root, "out").split("\n", 2)).toEqual(expected.split("\n", 2));
-  expect(read(root, "out")).not.toMatch(/^ M|^diff/m);
+  expect(read(root, "out")).not.toMatch(/^( M|\?\?|diff)/m);
   expect(read(root, "a")).toBe("patched");
   expect(snapshot(path.join(root, ".git"))).toEqual(theirs);
 });
@@ -158,4 +158,29 @@ test("a source with no history gets a warning if its build asks, and no outer re
   const root = unpacked(made, repository({ theirs: "" }));
   succeeded(await install(root));
   expect(read(root, "out")).toBe("none\n");
+});
+
+test("a shallow SHA-256 repository with a submodule lets its build update that", async () => {
+  const make = (files) => {
+    const root = folder(files);
+    git(root, "init", "-q", "-b", "main", "--object-format=sha256");
+    commit(root);
+    return root;
+  };
+  const origin = make(
+    asking(
+      "git submodule -q update --init",
+      "git submodule status",
+      "git describe --always --dirty",
+      "git rev-list --count HEAD",
+    ),
+  );
+  git(origin, "submodule", "add", "-q", make({ lib: "1" }), "library");
+  commit(origin);
+  const source = folder();
+  git(source, "clone", "-q", "--depth=1", "--recurse-submodules", `file://${origin}`, ".");
+  const { root } = await releaseAndInstall(source);
+  const withoutBranch = (text) => text.replace(/ \(.*\)/, "");
+  expect(withoutBranch(read(root, "out"))).toBe(withoutBranch(plainAnswers(source)));
+  expect(exists(root, "library/.git")).toBe(false);
 });

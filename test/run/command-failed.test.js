@@ -101,3 +101,11 @@ test("a section in another case may be a macro, or hold values", async () => {
   const result = await cli(["build", folder({ "release.cfg": config })]);
   expect(result.status, result.stderr).toBe(0);
 });
+
+test("a check over the whole tree that meets the release's own files is told so by the proof", async () => {
+  const project = folder({
+    "release.cfg": commandConfig("sh lint.sh"),
+    "lint.sh": "! find . -name '*.json' ! -path './.*' | grep .\n",
+  });
+  expect(failed(await cli([project]), "PROOF_FAILED")).toContain("names release-distributions.");
+});

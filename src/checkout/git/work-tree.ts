@@ -76,8 +76,8 @@ async function copyWorkTree(
   if (commit) {
     const { root: clone, prefix } = repository;
     const [branch, origin] = await Promise.all([branchOf(job, clone), originOf(job, repository)]);
-    const { changed } = differences;
-    await readHistory(job, { clone, prefix, commit, tree, changed, branch, origin });
+    const state = { changed: differences.changed, untracked: others, branch, origin };
+    await readHistory(job, { clone, prefix, commit, tree, ...state });
   }
   const embedded = others.filter((name) => name.endsWith("/")).map((name) => name.slice(0, -1));
   for (const name of [...submodules.keys(), ...embedded]) {

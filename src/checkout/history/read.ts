@@ -18,6 +18,7 @@ interface Taken {
   /** Where its files were put. */
   tree: string;
   changed: readonly string[];
+  untracked?: string[];
   branch?: string;
   origin?: string;
 }
@@ -61,6 +62,7 @@ export async function readHistory(job: Job, taken: Taken): Promise<void> {
     annotations: await readObjects(store, "tag", [...tags.values()], signal),
     trees,
     changed: [...changed].sort(),
+    untracked: taken.untracked?.length ? taken.untracked : undefined,
     originals: await readObjects(
       store,
       "blob",
