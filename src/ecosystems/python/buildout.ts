@@ -12,10 +12,11 @@ import { type BuildoutPlan, planBuildout } from "./buildout-plan.js";
 import { withGitVersion, writeGitVersion } from "./git-version.js";
 import { PYTHON_OPTION, requirePython } from "./interpreter.js";
 import { eggDependencies } from "./inventory/eggs.js";
+import { checkInterpreter, noteInterpreter } from "./machine/check.js";
 import { checkVersionOption, installTool, toolsOf } from "./tool.js";
 
 /** zc.buildout is at the version that the configuration pins, so it need not look for another. */
-const NO_UPGRADE = "BUILDOUT_RESTART_AFTER_UPGRADE";
+export const NO_UPGRADE = "BUILDOUT_RESTART_AFTER_UPGRADE";
 
 /** What marks a file as a buildout's configuration. */
 export const BUILDOUT_SECTION = /^\[\s*buildout\s*[\]:]/m;
@@ -48,6 +49,7 @@ export const buildout: Recipe = {
     checkVersionOption(part, "buildout-version");
     await requirePython(part);
   },
+  checkMachine: (part, recorded) => checkInterpreter(part, recorded),
   async install(part) {
     const plan = await installBuildout(part);
     const config = configOf(part);
@@ -66,6 +68,7 @@ export const buildout: Recipe = {
       }),
     );
     writeCommand(part, plan);
+    await noteInterpreter(part);
   },
   dependencies: async (part) => eggDependencies(part, await planOf(part)),
   async bootstrap(part) {
@@ -104,12 +107,12 @@ export function adoptBuildout({
   return isBuildout ? buildoutPart(file) : undefined;
 }
 
-function configOf(part: Part): string {
+export function configOf(part: Part): string {
   return part.path("config", "buildout.cfg");
 }
 
 /** The arguments that are for zc.buildout. One with no section is ours only if it has taken effect. */
-function assignments(part: Part): string[] {
+export function assignments(part: Part): string[] {
   return part.release.arguments.filter((argument) => {
     const { section, option, value } = parseAssignment(argument);
     if (section === "release" && !argument.startsWith("release:"))
@@ -118,7 +121,7 @@ function assignments(part: Part): string[] {
   });
 }
 
-async function planOf(part: Part): Promise<BuildoutPlan> {
+export async function planOf(part: Part): Promise<BuildoutPlan> {
   const plan = async (): Promise<string> =>
     JSON.stringify(await planBuildout(part, configOf(part), assignments(part)));
   return JSON.parse(await part.remember("plan", plan)) as BuildoutPlan;

@@ -1,14 +1,20 @@
 import { adoptBuildout } from "./buildout.js";
+import { buildFiles } from "./build-files.js";
 import { describePython } from "./describe.js";
 import { detectPython } from "./detect.js";
 import { pypiPageEditor } from "./index/page-editor.js";
 import type { Connected } from "../ecosystem.js";
+import { toolchain } from "./toolchain.js";
+import { vendor } from "./vendor.js";
 import { distribution } from "./distribution.js";
 
 export const connected: Connected = {
   detect: detectPython,
+  buildFiles,
   adopt: adoptBuildout,
   describe: describePython,
   pageEditor: pypiPageEditor,
   distribution,
+  vendor,
+  toolchain,
 };

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { isInside, readIfPresent, realPath } from "../../support/paths.js";
+import { TOOLCHAINS } from "../../support/standalone.js";
 import type { Deployment, Part } from "../../recipes/recipe.js";
 import { isOtherBuild, releaseFiles } from "../../recipes/release-layout.js";
 import { copyPackage } from "./copy-package.js";
@@ -53,7 +54,7 @@ function copyInterpreter(part: Part, venv: Virtualenv, target: Deployment): void
     .filter((line) => /^(home|include-system-site-packages|version(_info)?) =/.test(line));
   const relocate = (text: string): string =>
     text.replace(`${part.root}/`, () => `${target.directory}/`);
-  if (isInside(part.root, executable))
+  if (isInside(part.root, executable) && !isInside(path.join(part.root, TOOLCHAINS), executable))
     part.warn(`its interpreter was built in the project. Take it along with package:include.`);
   fs.mkdirSync(copy.bin, { recursive: true });
   fs.writeFileSync(path.join(copy.folder, "pyvenv.cfg"), `${settings.map(relocate).join("\n")}\n`);

@@ -5,6 +5,7 @@ import { buildoutClient } from "./buildout-client.js";
 import { pypiIndex } from "./index/format.js";
 import { explainPython } from "./explain.js";
 import { dependenciesIn } from "./inventory/virtualenv.js";
+import { lockClient } from "./locks/client.js";
 import { pip } from "./pip.js";
 import { pipClient } from "./pip-client.js";
 import { uv } from "./uv.js";
@@ -14,7 +15,7 @@ export const python: Ecosystem = {
   ...connected,
   recipes: { pip, uv, buildout },
   index: pypiIndex,
-  clients: [pipClient, uvClient, buildoutClient],
+  clients: [pipClient, uvClient, buildoutClient, lockClient],
   dependenciesIn,
   explain: explainPython,
   resolverVariables: ({ index, preferFinal }) => ({

@@ -17,6 +17,13 @@ export function explainPython(output: string): ReleaseError | undefined {
       `${lock} does not match ${manifest}.`,
       `Run \`${tool} lock\` and commit the file.`,
     );
+  const changed = /DO NOT MATCH THE HASHES.*\n\s+([^\s@]+)/.exec(output)?.[1];
+  if (changed)
+    return new ReleaseError(
+      "LOCK_STALE",
+      `The file that was served for ${changed} does not have a locked digest.`,
+      "Find out why it differs. If it is to be trusted, lock it again and commit the lock file.",
+    );
   const unpinned = /all requirements must have their versions pinned.*\n\s+(\S+)/.exec(output)?.[1];
   if (unpinned)
     return new ReleaseError(

@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { SourceInfo } from "../../cache/source-info.js";
-import { isFile, readIfPresent } from "../../support/paths.js";
+import { findCommand, isFile, readIfPresent } from "../../support/paths.js";
 import type { Part } from "../../recipes/recipe.js";
 import { at, readPyproject, textAt } from "./project-files.js";
 
-const ARCHIVAL = ".git_archival.txt";
+export const ARCHIVAL = ".git_archival.txt";
 /** As long as setuptools_scm makes a commit's name. */
 const ABBREVIATION = 9;
 
@@ -21,13 +21,13 @@ interface Position {
   commit: string;
 }
 
-/** Runs `build` so that back ends which ask Git for the version get an answer. */
+/** Runs `build` so that back ends which ask Git for the version get an answer where Git has none. */
 export async function withGitVersion<T>(
   part: Part,
   directory: string,
   build: (env: Record<string, string>) => Promise<T>,
 ): Promise<T> {
-  if (!hasVersion(part)) return build({});
+  if (!needsHelp(part)) return build({});
   const file = path.join(part.root, ARCHIVAL);
   const own = isFile(file) ? fs.readFileSync(file) : undefined;
   try {
@@ -40,13 +40,32 @@ export async function withGitVersion<T>(
 
 /**
  * Writes the file that `git archive` would fill in for setuptools_scm and hatch-vcs, and returns
- * the variable that another back end reads. Unlike setuptools_scm's variable, the file leaves the
+ * the variables that back ends read. Unlike setuptools_scm's general variable, the file leaves the
  * versions of dependencies alone, keeps the project's own scheme, and lets its data files be found.
  */
 export function writeGitVersion(part: Part, directory: string): Record<string, string> {
-  if (!hasVersion(part)) return {};
+  if (!needsHelp(part)) return {};
+  // A workspace member or a path dependency may be the one that asks, so this is done for all.
+  const file = path.join(part.root, ARCHIVAL);
+  fs.rmSync(file, { force: true });
+  fs.writeFileSync(file, archivalText(part) ?? "");
+  const stated = part.lookup("release", "version");
+  const variable = bypassVariable(directory);
+  const version = stated || versionFromGit(directory, part.release.source) || "0.0.0";
+  // setuptools_scm prefers a repository to the file.
+  const name = textAt(readPyproject(directory), "project", "name")
+    ?.toUpperCase()
+    .replace(/[-_.]+/g, "_");
+  return {
+    ...(variable && { [variable]: version }),
+    ...(stated && name && { [`SETUPTOOLS_SCM_PRETEND_VERSION_FOR_${name}`]: stated }),
+  };
+}
+
+export function archivalText(part: Part): string | undefined {
   const { source } = part.release;
   const stated = part.lookup("release", "version");
+  if (!source.commit && !stated) return undefined;
   const untagged = { tag: "0.0", distance: 1, commit: source.commit?.slice(0, ABBREVIATION) };
   const { tag, distance, commit } = positionOf(source) ?? untagged;
   const lines = [
@@ -54,17 +73,24 @@ export function writeGitVersion(part: Part, directory: string): Record<string, s
     source.time && `node-date: ${new Date(source.time * 1000).toISOString().slice(0, 19)}+00:00\n`,
     `describe-name: ${stated || `${tag}-${distance}-g${commit}`}\n`,
   ];
-  // A workspace member or a path dependency may be the one that asks, so this is done for all.
-  const file = path.join(part.root, ARCHIVAL);
-  fs.rmSync(file, { force: true });
-  fs.writeFileSync(file, lines.filter(Boolean).join(""));
-  const variable = bypassVariable(directory);
-  return variable ? { [variable]: stated || versionFromGit(directory, source) || "0.0.0" } : {};
+  return lines.filter(Boolean).join("");
 }
 
-/** `source-release build` runs where the real repository is. */
-function hasVersion({ release, lookup }: Part): boolean {
-  return release.mode !== "build" && Boolean(release.source.commit || lookup("release", "version"));
+/** Git answers, unless the user states a version, the machine has no Git, or the project looks above the source. */
+function needsHelp({ release, lookup, root }: Part): boolean {
+  if (release.mode === "build") return false;
+  if (lookup("release", "version")) return true;
+  const above = textAt(scmSettings(readPyproject(root).tool), "root")?.startsWith("..");
+  return Boolean(release.source.commit && (above || !findCommand("git")));
+}
+
+function scmSettings(tool: unknown): unknown {
+  return at(tool, "setuptools_scm") ?? at(tool, "hatch", "version", "raw-options");
+}
+
+/** Whether the project's back end takes its version from Git. */
+export function asksGit(directory: string): boolean {
+  return schemesOf(directory) !== undefined;
 }
 
 /** The version that the project's back end derives from Git, where its scheme is a known one. */
@@ -110,7 +136,7 @@ function schemesOf(directory: string): { version: string; local?: string } | und
     /(setuptools|flit)[-_]scm/.test(String(at(system, "requires"))) ||
     setup.includes("use_scm_version");
   if (!used) return undefined;
-  const settings = at(tool, "setuptools_scm") ?? at(tool, "hatch", "version", "raw-options");
+  const settings = scmSettings(tool);
   const [version = "guess-next-dev", local] = ["version_scheme", "local_scheme"].map(
     (key) =>
       textAt(settings, key) ?? new RegExp(`${key}["']?\\s*[:=]\\s*["']?([\\w-]+)`).exec(setup)?.[1],
@@ -118,7 +144,7 @@ function schemesOf(directory: string): { version: string; local?: string } | und
   return { version, local };
 }
 
-function bypassVariable(directory: string): string | undefined {
+export function bypassVariable(directory: string): string | undefined {
   const pyproject = readPyproject(directory);
   if (at(pyproject, "tool", "pdm", "version", "source") === "scm") return "PDM_BUILD_SCM_VERSION";
   const requires = String(at(pyproject, "build-system", "requires"));

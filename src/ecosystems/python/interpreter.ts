@@ -20,6 +20,8 @@ export interface Interpreter {
   abi: string;
   /** `2.36`; empty with another C library. */
   glibc: string;
+  /** Whether its pip builds a project that names no back end with the `wheel` package. */
+  wantsWheel: boolean;
 }
 
 export const PYTHON_OPTION = { python: "The interpreter. Default: python3." };
@@ -35,6 +37,11 @@ try:
     glibc = os.confstr("CS_GNU_LIBC_VERSION").split()[1]
 except Exception:
     glibc = ""
+try:
+    with open(os.path.dirname(pip.origin) + "/_internal/pyproject.py", "rb") as source:
+        wants_wheel = b'"wheel"]' in source.read()
+except Exception:
+    wants_wheel = sys.version_info < (3, 12)
 print(json.dumps({
     "markers": {
         "os_name": os.name, "sys_platform": sys.platform, "platform_machine": machine,
@@ -46,6 +53,7 @@ print(json.dumps({
     "abi": ("cp%d%d" % sys.version_info[:2] + sys.abiflags if name == "cpython"
             else "%s%d%d_pp%d%d" % (name, *sys.version_info[:2], *sys.implementation.version[:2])),
     "glibc": glibc,
+    "wantsWheel": wants_wheel,
     "executable": os.path.realpath(sys.executable) if inside else sys.executable,
     "version": "%d.%d" % sys.version_info[:2],
     "pip": pip and pip.origin and os.path.dirname(pip.origin),

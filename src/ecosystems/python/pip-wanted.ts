@@ -14,6 +14,7 @@ import {
   textAt,
   textsAt,
 } from "./project-files.js";
+import { lockName } from "./locks/read.js";
 import { localRequirement, requireInside } from "./requirements.js";
 import { parseRequirements, type Requirement } from "./standards/requirement.js";
 import { TEST_NAMES } from "./test-command.js";
@@ -27,8 +28,21 @@ export interface Wanted {
 }
 
 export function runTimeFiles(part: Part): string[] {
-  const usual = hasFile(part.path("directory", "."), "requirements.txt");
-  return filesOf(part, "requirements", usual ? ["requirements.txt"] : []);
+  const directory = part.path("directory", ".");
+  const locked = lockName(directory, part.options);
+  return filesOf(part, "requirements", locked ? [] : usualRequirements(directory));
+}
+
+/** requirements.txt or else, in a `requirements` folder, what all share and what production adds. */
+export function usualRequirements(directory: string): string[] {
+  if (hasFile(directory, "requirements.txt")) return ["requirements.txt"];
+  const shared = ["base", "common", "main", "default", "requirements", "runtime", "app"];
+  return [shared, ["prod", "production"]].flatMap(
+    (names) =>
+      names
+        .flatMap((name) => [`requirements/${name}.txt`, `requirements-${name}.txt`])
+        .find((file) => hasFile(directory, file)) ?? [],
+  );
 }
 
 export function filesOf(part: Part, option: string, fallback: string[] = []): string[] {
@@ -50,7 +64,18 @@ export function ownRequirements(part: Part, extras = words(part.options.extras ?
   ];
   for (const local of declared.flatMap((text) => localRequirement(text) ?? []))
     requireInside(part, path.resolve(directory, local), "pyproject.toml");
-  if (!part.flag("project", isPackage(directory, pyproject))) return declared;
+  return projectRequirement(part, extras) ?? declared;
+}
+
+/** The project as pip takes it, if it is to be installed. */
+export function projectRequirement(
+  part: Part,
+  extras: string[] = [],
+  listed = false,
+): [string] | undefined {
+  const directory = part.path("directory", ".");
+  if (!part.flag("project", listed || isPackage(directory, readPyproject(directory))))
+    return undefined;
   const project = extras.length > 0 ? `.[${extras.join(",")}]` : ".";
   const editable = part.flag("editable", developFolders(part).includes(directory));
   return [editable ? `--editable=${project}` : project];
@@ -67,10 +92,19 @@ export function askedIn(part: Part, packages: readonly string[]): Requirement[] 
 
 /** An application may list its dependencies in `[project]`, and have nothing to build. */
 function isPackage(directory: string, pyproject: Table): boolean {
-  if (!projectFile(directory) || at(pyproject, "tool", "poetry", "package-mode") === false)
-    return false;
+  const { poetry, pdm } = (pyproject.tool ?? {}) as Table;
+  const modes = [at(poetry, "package-mode"), at(pdm, "distribution")];
+  if (!projectFile(directory) || modes.includes(false)) return false;
+  const name = textAt(pyproject, "project", "name") ?? textAt(poetry, "name");
+  const module = name?.replace(/[-.]/g, "_").toLowerCase();
+  // `poetry init` names a back end even for a folder of scripts, which that cannot build.
+  if (textAt(pyproject, "build-system", "build-backend")?.startsWith("poetry.")) {
+    const places = [`${module}`, `${module}.py`].flatMap((place) => [place, `src/${place}`]);
+    const stated = at(poetry, "packages") ?? at(poetry, "include") ?? at(poetry, "build");
+    return Boolean(stated) || places.some((place) => fs.existsSync(path.join(directory, place)));
+  }
   if (pyproject["build-system"] || hasFile(directory, "setup.py")) return true;
-  const module = textAt(pyproject, "project", "name")?.replace(/[-.]/g, "_").toLowerCase();
+  if (!at(pyproject, "project", "name")) return false;
   const signs = [
     at(pyproject, "project", "scripts"),
     at(pyproject, "project", "dynamic"),
@@ -102,7 +136,10 @@ export function testRequirements(part: Part): Wanted {
     const file = names.find((file) => hasFile(directory, file));
     if (file) return { files: [path.join(directory, file)] };
   }
-  return {};
+  const file = ["requirements/local.txt", "requirements/development.txt"].find((name) =>
+    hasFile(directory, name),
+  );
+  return file ? { files: [path.join(directory, file)] } : {};
 }
 
 /** setup.py tells its extras only by running, so they are read from what it installed. */

@@ -1,41 +1,39 @@
-import fs from "node:fs";
-import path from "node:path";
 import { lines, words } from "../../config/values.js";
-import { argumentsIn, testOption } from "../../recipes/option-values.js";
+import { testOption } from "../../recipes/option-values.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { developFolders, wantsNewest } from "../../recipes/resolution.js";
 import { deployVirtualenv } from "./deploy.js";
-import { withGitVersion } from "./git-version.js";
-import { noting, type Step } from "./inventory/ledger.js";
+import { normalizeName } from "./index/names.js";
+import { noting } from "./inventory/ledger.js";
 import { projectDependencies } from "./inventory/virtualenv.js";
+import { runTimeChoice, selected, testChoice } from "./locks/choose.js";
+import { installLocked } from "./locks/install.js";
+import type { Choice, LockFile } from "./locks/lock-file.js";
+import { installLockedProject } from "./locks/project.js";
+import { readLock } from "./locks/read.js";
+import { checkInterpreter, noteInterpreter, type Pins } from "./machine/check.js";
+import { installMore, installWanted } from "./pip-install.js";
 import {
-  askedIn,
   dependencyGroup,
   filesOf,
   ownRequirements,
   runTimeFiles,
   testRequirements,
-  type Wanted,
 } from "./pip-wanted.js";
 import { projectFile } from "./project-files.js";
-import {
-  compilerEnvironment,
-  prepareProject,
-  PROJECT_OPTIONS,
-  runBuild,
-  runInVirtualenv,
-} from "./project-part.js";
-import { localRequirement, readRequirements, requireInside } from "./requirements.js";
-import { pipInstall, type PipRequest } from "./run-pip.js";
+import { prepareProject, PROJECT_OPTIONS, runBuild, runInVirtualenv } from "./project-part.js";
+import { readRequirements } from "./requirements.js";
+import { pipInstall } from "./run-pip.js";
 import { testCommand } from "./test-command.js";
 import { checkVersionOption, lockFor, requirementFor } from "./tool.js";
-import { checkUnreadFiles } from "./unread-files.js";
-import { originOf, Virtualenv } from "./virtualenv.js";
+import { checkUnlocked } from "./unlocked.js";
+import { Virtualenv } from "./virtualenv.js";
 
 export const pip: Recipe = {
   options: {
     ...PROJECT_OPTIONS,
     requirements: "Requirements files for run time, one on each line. Default: requirements.txt.",
+    lock: "The lock file of Poetry, PDM or Pipenv, or a pylock.toml; false for none.",
     "build-requirements": "Requirements files that only the build needs.",
     "test-requirements": "Requirements files that only the tests need.",
     constraints: "Constraints files.",
@@ -47,46 +45,49 @@ export const pip: Recipe = {
     checkVersionOption(part, "pip-version");
     return prepareProject(part);
   },
+  checkMachine: (part, recorded) => checkInterpreter(part, recorded, () => pinsOf(part)),
   async install(part) {
+    const lock = readLock(part);
     const files = runTimeFiles(part);
-    if (files.length === 0 && !part.options.packages) checkUnreadFiles(part);
     const linked = developFolders(part).filter(projectFile);
-    const packages = [...ownRequirements(part), ...lines(part.options.packages ?? "")];
-    const given = [...files, ...linked, ...packages, ...filesOf(part, "build-requirements")];
-    if (given.length === 0 && !projectFile(part.path("directory", "."))) {
+    const packages = [
+      ...(lock ? [] : ownRequirements(part)),
+      ...lines(part.options.packages ?? ""),
+    ];
+    const tools = filesOf(part, "build-requirements");
+    if (!lock && files.length === 0 && !part.options.packages) checkUnlocked(part);
+    const given = [...files, ...linked, ...packages, ...tools];
+    if (!lock && given.length === 0 && !projectFile(part.path("directory", "."))) {
       const problem = "holds no requirements.txt, pyproject.toml or setup.py";
-      throw part.invalid(
-        "directory",
-        problem,
-        "Name the folder that does, or set requirements or packages.",
-      );
+      const remedy = "Name the folder that does, or set requirements or packages.";
+      throw part.invalid("directory", problem, remedy);
     }
-    const venv = Virtualenv.of(part);
-    await venv.create(part);
-    await venv.addPip(part);
-    const version = part.options["pip-version"];
-    if (version) {
-      const wanted = [...readRequirements(part, files).sources, requirementFor("pip", version)];
-      const lock = lockFor("pip", version, `${part.name}:pip-version`);
-      await noting(part, venv, { need: "build", asked: [] }, () =>
-        pipInstall(part, venv, { wanted, lock, extra: ["--force-reinstall"] }),
-      );
+    await createVirtualenv(part);
+    if (lock) {
+      await installLockedProject(part, lock, linked);
+      await installMore(part, "run", { files, packages });
+    } else {
+      // A release has nothing newer to offer.
+      const upgrade = part.release.mode === "build" && wantsNewest(part);
+      await installWanted(part, "run", { files, packages, linked, upgrade });
     }
-    // A release has nothing newer to offer.
-    const upgrade = part.release.mode === "build" && wantsNewest(part);
-    await install(part, "run", { files, packages, linked, upgrade });
-    const groups = words(part.options.groups ?? "").flatMap((name) => dependencyGroup(part, name));
-    await installTools(part, "build", {
-      files: filesOf(part, "build-requirements"),
-      packages: groups,
-    });
+    const groups = words(part.options.groups ?? "");
+    const unlocked = groups.filter((name) => !lock?.groups.includes(normalizeName(name)));
+    if (lock && unlocked.length < groups.length)
+      await installLocked(part, lock, "build", buildChoice(part, lock));
+    const more = unlocked.flatMap((name) => dependencyGroup(part, name));
+    await installMore(part, "build", { files: tools, packages: more });
     await runBuild(part);
+    await noteInterpreter(part, () => pinsOf(part));
   },
   async test(part) {
     if (!testOption(part)) return;
-    await installTools(part, "test", testRequirements(part));
+    const lock = part.options["test-requirements"] === undefined ? readLock(part) : undefined;
+    const choice = lock && testChoice(part, lock);
+    if (lock && choice) await installLocked(part, lock, "test", choice);
+    else await installMore(part, "test", testRequirements(part));
     const command = await testCommand(part, (name) =>
-      installTools(part, "test", { packages: [name] }),
+      installMore(part, "test", { packages: [name] }),
     );
     if (command) await runInVirtualenv(part, command);
   },
@@ -94,72 +95,33 @@ export const pip: Recipe = {
   deploy: deployVirtualenv,
 };
 
-interface Request extends Wanted {
-  /** Folders to install as editable, whatever else asks for their packages. */
-  linked?: string[];
-  /** A constraints file for `packages`. */
-  pins?: string;
-  upgrade?: boolean;
+async function createVirtualenv(part: Part): Promise<void> {
+  const venv = Virtualenv.of(part);
+  await venv.create(part);
+  await venv.addPip(part);
+  const version = part.options["pip-version"];
+  if (!version) return;
+  const { sources } = readRequirements(part, runTimeFiles(part));
+  const wanted = [...sources, requirementFor("pip", version)];
+  const lock = lockFor("pip", version, `${part.name}:pip-version`);
+  await noting(part, venv, { need: "build", asked: [] }, () =>
+    pipInstall(part, venv, { wanted, lock, extra: ["--force-reinstall"] }),
+  );
 }
 
-async function installTools(part: Part, need: Step["need"], wanted: Wanted): Promise<void> {
-  if (!wanted.files?.length && !wanted.packages?.length) return;
-  await install(part, need, { ...wanted, pins: pinInstalled(part) });
+function buildChoice(part: Part, lock: LockFile): Choice {
+  const { groups, extras } = runTimeChoice(part, lock);
+  const more = words(part.options.groups ?? "").map(normalizeName);
+  return { groups: [...groups, ...more.filter((name) => lock.groups.includes(name))], extras };
 }
 
-/** Files go first and alone, since pip takes no unhashed requirement beside a hashed one. */
-async function install(part: Part, need: Step["need"], request: Request): Promise<void> {
-  const { files = [], packages = [], linked = [], pins, upgrade } = request;
-  const cwd = part.path("directory", ".");
-  const requirements = readRequirements(part, files);
-  const { sources } = readRequirements(part, [...runTimeFiles(part), ...files]);
-  const constraints = readRequirements(part, filesOf(part, "constraints")).files;
-  for (const local of packages.flatMap((text) => localRequirement(text) ?? []))
-    requireInside(part, path.resolve(cwd, local), `Part ${part.name}`);
-  const allowed = words(part.options["allow-wheels"] ?? "").map((name) => `--only-binary=${name}`);
-  const common = [
-    ...(part.flag("source-only", false) ? ["--no-binary=:all:", ...allowed] : []),
-    ...constraints.map((file) => `--constraint=${file}`),
-  ];
-  const rounds: PipRequest[] = [];
-  if (files.length > 0)
-    rounds.push({
-      wanted: requirements.files.map((file) => `--requirement=${file}`),
-      lock: requirements.lock,
-    });
-  if (packages.length > 0 || (files.length === 0 && linked.length > 0))
-    rounds.push({ wanted: [...sources, ...(pins ? [`--constraint=${pins}`] : []), ...packages] });
-  const asked = [...requirements.asked, ...askedIn(part, packages)];
-  for (const [index, { wanted, lock }] of rounds.entries()) {
-    // A later round must not undo the pins of the first.
-    const extra = [
-      ...(upgrade && index === 0 ? ["--upgrade", "--upgrade-strategy=eager"] : []),
-      ...argumentsIn(part, "install-arguments"),
-    ];
-    const editable = index === 0 ? linked.map((folder) => `--editable=${folder}`) : [];
-    const why = { need, asked, files: requirements.linked };
-    await noting(part, Virtualenv.of(part), why, () =>
-      withGitVersion(part, cwd, (version) => {
-        const env = { ...compilerEnvironment(part), ...version };
-        return pipInstall(part, Virtualenv.of(part), {
-          wanted: [...common, ...editable, ...wanted],
-          lock,
-          extra,
-          cwd,
-          env,
-        });
-      }),
-    );
-  }
-}
-
-/** Constraints that keep the application's packages as they are while tools are added. */
-function pinInstalled(part: Part): string {
-  const pins = Virtualenv.of(part)
-    .installed()
-    .filter((installed) => installed.name !== "pip" && !originOf(installed))
-    .map(({ name, version }) => `${name}==${version}\n`);
-  const file = path.join(fs.mkdtempSync(path.join(part.temporary, "pins-")), "installed.txt");
-  fs.writeFileSync(file, pins.join(""));
-  return file;
+function pinsOf(part: Part): Pins | undefined {
+  const lock = readLock(part);
+  return (
+    lock && {
+      file: lock.name,
+      covers: lock.covers,
+      select: (markers) => selected(lock, buildChoice(part, lock), markers),
+    }
+  );
 }

@@ -28,28 +28,37 @@ export async function fetchForPlatforms(
   wanted: readonly string[],
   options: RunOptions,
 ): Promise<void> {
-  for (const platform of otherPlatforms(part)) {
-    const folder = fs.mkdtempSync(path.join(part.temporary, "platform-"));
-    const log = path.join(folder, "log");
-    const download = (args: readonly string[], env = {}): Promise<string> => {
-      const tags = wheelPlatforms(platform).map((tag) => `--platform=${tag}`);
-      const command = ["download", "--no-cache-dir", "--dest", folder, ...tags, ...args];
-      const script = ["-I", "-c", FOREIGN_PIP, JSON.stringify(markersOf(platform))];
-      return part
-        .run(venv.python, [...script, ...command], { ...options, env: { ...options.env, ...env } })
-        .catch((error: unknown) => Promise.reject(unavailable(error, platform)));
-    };
-    await download(wanted, { PIP_LOG: log });
-    // Only the pips that fill build environments install anything, and they share the log.
-    const environments = readIfPresent(log).match(/(?<=Successfully installed ).*/g) ?? [];
-    const formats = wanted.filter((word) => /^--(no|only)-binary=/.test(word));
-    for (const line of new Set(environments)) {
-      const pins = line
-        .trim()
-        .split(" ")
-        .map((name) => name.replace(/-(?=[^-]*$)/, "=="));
-      await download([...formats, ...pins]);
-    }
+  for (const platform of otherPlatforms(part))
+    await fetchForPlatform(part, venv, platform, wanted, options);
+}
+
+export async function fetchForPlatform(
+  part: Part,
+  venv: Virtualenv,
+  platform: Platform,
+  wanted: readonly string[],
+  options: RunOptions,
+): Promise<void> {
+  const folder = fs.mkdtempSync(path.join(part.temporary, "platform-"));
+  const log = path.join(folder, "log");
+  const download = (args: readonly string[], env = {}): Promise<string> => {
+    const tags = wheelPlatforms(platform).map((tag) => `--platform=${tag}`);
+    const command = ["download", "--no-cache-dir", "--dest", folder, ...tags, ...args];
+    const script = ["-I", "-c", FOREIGN_PIP, JSON.stringify(markersOf(platform))];
+    return part
+      .run(venv.python, [...script, ...command], { ...options, env: { ...options.env, ...env } })
+      .catch((error: unknown) => Promise.reject(unavailable(error, platform)));
+  };
+  await download(wanted, { PIP_LOG: log });
+  // Only the pips that fill build environments install anything, and they share the log.
+  const environments = readIfPresent(log).match(/(?<=Successfully installed ).*/g) ?? [];
+  const formats = wanted.filter((word) => /^--(no|only)-binary=/.test(word));
+  for (const line of new Set(environments)) {
+    const pins = line
+      .trim()
+      .split(" ")
+      .map((name) => name.replace(/-(?=[^-]*$)/, "=="));
+    await download([...formats, ...pins]);
   }
 }
 

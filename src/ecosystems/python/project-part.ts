@@ -19,6 +19,8 @@ export const PROJECT_OPTIONS = {
   virtualenv: "Where to install. Default: .venv in that folder.",
   extras: "The project's extras that it needs at run time.",
   groups: "Dependency groups that the build needs.",
+  "run-groups": "Dependency groups that it needs at run time.",
+  locked: "Whether a lock file that is out of date is an error.",
   editable: "Whether the project runs from its own folder.",
   "source-only": "Whether to take source distributions and no wheels.",
   "allow-wheels": "Packages that source-only does not apply to.",
@@ -59,6 +61,12 @@ export async function runInVirtualenv(part: Part, script: string): Promise<void>
 export function wantsSource(part: Part, name: string): boolean {
   const allowed = words(part.options["allow-wheels"] ?? "").map(normalizeName);
   return part.flag("source-only", false) && !allowed.includes(normalizeName(name));
+}
+
+/** pip's options for `source-only` and `allow-wheels`. */
+export function formatOptions(part: Part): string[] {
+  const allowed = words(part.options["allow-wheels"] ?? "").map((name) => `--only-binary=${name}`);
+  return part.flag("source-only", false) ? ["--no-binary=:all:", ...allowed] : [];
 }
 
 /** Keeps the project's path out of the extensions that a build compiles. */

@@ -15,15 +15,26 @@ export interface PipRequest extends RunOptions {
 
 /** Installs into `venv`, and fetches the same for the release's other platforms. */
 export async function pipInstall(part: Part, venv: Virtualenv, request: PipRequest): Promise<void> {
-  const { wanted, extra = [] } = request;
-  const { path, env } = venv.activated;
-  const options = { ...request, path, env: { ...env, ...request.env } };
+  await pipInstallHere(part, venv, request);
+  await fetchForPlatforms(part, venv, request.wanted, activated(venv, request));
+}
+
+export async function pipInstallHere(
+  part: Part,
+  venv: Virtualenv,
+  request: PipRequest,
+): Promise<void> {
+  const args = ["-I", "-m", "pip", "install", ...request.wanted, ...(request.extra ?? [])];
   try {
-    await part.run(venv.python, ["-I", "-m", "pip", "install", ...wanted, ...extra], options);
+    await part.run(venv.python, args, activated(venv, request));
   } catch (error) {
     throw part.release.mode === "install" ? error : explainLocalFolders(error);
   }
-  await fetchForPlatforms(part, venv, wanted, options);
+}
+
+function activated(venv: Virtualenv, options: RunOptions): RunOptions {
+  const { path, env } = venv.activated;
+  return { ...options, path, env: { ...env, ...options.env } };
 }
 
 function explainLocalFolders(error: unknown): unknown {

@@ -54,7 +54,7 @@ function credentialOf({ name, url, needsLogin }: UvIndex): Credential[] {
       : needsLogin && readNetrc().get(address.hostname);
   // As for uv, it also holds for the index's files, wherever they are on that server.
   return authorization
-    ? [url, address.origin].map((prefix) => ({ prefix, headers: { authorization } }))
+    ? [false, true].map((loose) => ({ prefix: url, headers: { authorization }, loose }))
     : [];
 }
 

@@ -61,6 +61,13 @@ export async function provideLock(
   return readUvLock(part, file);
 }
 
+/** The text of the lock file that the part will use, before anything is built. */
+export async function lockText(part: Part): Promise<string> {
+  const remembered = ownLock(part) ? "null" : await part.remember("lock", () => "null");
+  const resolution = JSON.parse(remembered) as Resolution | null;
+  return resolution?.text ?? readIfPresent(lockPlaces(part).find(isFile));
+}
+
 /** The project's folder as it stands inside a TOML string. */
 function quotedRoot({ root }: Part): string {
   return JSON.stringify(root).slice(1, -1);

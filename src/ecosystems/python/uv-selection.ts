@@ -1,3 +1,4 @@
+import { words } from "../../config/values.js";
 import type { Part } from "../../recipes/recipe.js";
 import { normalizeName } from "./index/names.js";
 import { dependencyGroup } from "./pip-wanted.js";
@@ -15,6 +16,8 @@ export interface Selection {
 
 /** The default groups but `dev`, since `uv run` starts the application with them. */
 export function runTimeGroups(part: Part): string[] {
+  const given = part.options["run-groups"];
+  if (given !== undefined) return words(given);
   const pyproject = readPyproject(part.path("directory", "."));
   const groups =
     at(pyproject, "tool", "uv", "default-groups") === "all"

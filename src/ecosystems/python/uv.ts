@@ -9,30 +9,33 @@ import { argumentsIn, testOption } from "../../recipes/option-values.js";
 import { otherPlatforms } from "../../recipes/other-platforms.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { deployVirtualenv } from "./deploy.js";
+import { requiredName } from "./index/names.js";
 import { noting, type Step } from "./inventory/ledger.js";
 import { projectDependencies } from "./inventory/virtualenv.js";
-import { hasFile, readPyproject, textAt } from "./project-files.js";
+import { checkInterpreter, noteInterpreter } from "./machine/check.js";
+import { uvPins } from "./machine/uv-pins.js";
+import { hasFile, readPyproject, textAt, textsAt } from "./project-files.js";
 import { prepareProject, PROJECT_OPTIONS, runBuild, runInVirtualenv } from "./project-part.js";
 import { testCommand } from "./test-command.js";
-import { checkVersionOption, installTool, lockFor, requirementFor } from "./tool.js";
+import { checkVersionOption, installTool, lockFor, requirementFor, toolsOf } from "./tool.js";
 import { runUv } from "./run-uv.js";
 import { parseRequirements } from "./standards/requirement.js";
 import { askedOfUv, runTimeGroups, type Selection, testSelection } from "./uv-selection.js";
 import { requireCurrentLock } from "./uv-stale.js";
 import { fetchLockedForPlatforms } from "./uv-platforms.js";
 import { ownLock, provideLock, RESOLVES_AFRESH, workspaceLock } from "./uv-resolution.js";
-import { Virtualenv } from "./virtualenv.js";
+import { originOf, Virtualenv } from "./virtualenv.js";
 
 export const uv: Recipe = {
   options: {
     ...PROJECT_OPTIONS,
     "uv-version": "The version or range of uv to ship.",
-    locked: "Whether a lock file that is out of date is an error.",
   },
   prepare(part) {
     checkVersionOption(part, "uv-version");
     return prepareProject(part);
   },
+  checkMachine: (part, recorded) => checkInterpreter(part, recorded, () => uvPins(part)),
   async install(part) {
     if (!hasFile(part.path("directory", "."), "pyproject.toml"))
       throw part.invalid("directory", "holds no pyproject.toml", "Name the folder that does.");
@@ -49,6 +52,8 @@ export const uv: Recipe = {
     const groups = words(part.options.groups ?? "");
     if (groups.length > 0) await sync(part, "build", { groups });
     await runBuild(part);
+    await fetchOwnBackEnd(part);
+    await noteInterpreter(part, () => uvPins(part));
   },
   async test(part) {
     if (!testOption(part)) return;
@@ -83,6 +88,24 @@ async function installUv(part: Part): Promise<void> {
   );
   for (const name of ["uv", "uvx"])
     link(path.join(part.home, ".local/bin", name), path.join(tools.bin, name));
+}
+
+/** uv has its own back end built in, but pip, which builds the vendor form, needs it as a package. */
+async function fetchOwnBackEnd(part: Part): Promise<void> {
+  if (part.release.mode !== "create") return;
+  const wanted = Virtualenv.of(part)
+    .installed()
+    .flatMap((installed) => originOf(installed)?.folder ?? [])
+    .flatMap((folder) => textsAt(readPyproject(folder), "build-system", "requires"))
+    .filter((text) => requiredName(text) === "uv-build");
+  const download = ["-I", "-m", "pip", "download", "--no-deps", "--only-binary=:all:"];
+  for (const text of new Set(wanted)) {
+    const args = [...download, `--dest=${part.temporary}/back-end`, text];
+    await part.run(toolsOf(part).python, args).catch((error: unknown) => {
+      // The release itself does not need it.
+      if (errorCode(error) !== "COMMAND_FAILED") throw error;
+    });
+  }
 }
 
 /** The uv that the user has is likely the one that wrote the lock file. */

@@ -18,6 +18,9 @@ test.each([
   ],
   ["the same with requirements", { "pyproject.toml": TOOLS, "requirements.txt": "" }, "pip"],
   ["setup.py", { "setup.py": "" }, "pip"],
+  ["a folder of requirements", { "requirements/prod.txt": "" }, "pip"],
+  ["requirements for the docs alone", { "requirements/docs.txt": "" }, undefined],
+  ["pylock.toml alone", { "pylock.toml": "" }, "pip"],
   ["a Poetry project", { "pyproject.toml": '[tool.poetry]\nname = "a"' }, "pip"],
   [
     "uv.lock beside requirements",

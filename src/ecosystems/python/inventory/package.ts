@@ -12,6 +12,8 @@ export interface Package {
   name: string;
   version: string;
   requires: Requirement[];
+  /** The Pythons that it runs on. */
+  python?: string;
   license?: string;
   origin?: DependencyOrigin;
   /** Its `.dist-info`, `.egg-info` or `EGG-INFO` folder. */
@@ -34,6 +36,7 @@ export function readPackage(info: string, root: string): Package | undefined {
     name: normalizeName(name),
     version,
     requires: parseRequirements(metadata["requires-dist"] ?? eggRequirements(read("requires.txt"))),
+    python: metadata["requires-python"]?.[0],
     license: declaredLicense(metadata),
     origin: direct ? originOf(JSON.parse(direct) as DirectUrl, root) : undefined,
     info,
