@@ -2,7 +2,6 @@ import { adoptBuildout } from "./buildout.js";
 import { buildFiles } from "./build-files.js";
 import { describePython } from "./describe.js";
 import { detectPython } from "./detect.js";
-import { pypiPageEditor } from "./index/page-editor.js";
 import type { Connected } from "../ecosystem.js";
 import { toolchain } from "./toolchain.js";
 import { vendor } from "./vendor.js";
@@ -13,7 +12,6 @@ export const connected: Connected = {
   buildFiles,
   adopt: adoptBuildout,
   describe: describePython,
-  pageEditor: pypiPageEditor,
   distribution,
   vendor,
   toolchain,

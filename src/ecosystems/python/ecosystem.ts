@@ -3,6 +3,7 @@ import { connected } from "./connected.js";
 import { buildout } from "./buildout.js";
 import { buildoutClient } from "./buildout-client.js";
 import { pypiIndex } from "./index/format.js";
+import { pypiPageEditor } from "./index/page-editor.js";
 import { explainPython } from "./explain.js";
 import { dependenciesIn } from "./inventory/virtualenv.js";
 import { lockClient } from "./locks/client.js";
@@ -16,6 +17,7 @@ export const python: Ecosystem = {
   recipes: { pip, uv, buildout },
   index: pypiIndex,
   clients: [pipClient, uvClient, buildoutClient, lockClient],
+  pageEditor: pypiPageEditor,
   dependenciesIn,
   explain: explainPython,
   resolverVariables: ({ index, preferFinal }) => ({

@@ -9,6 +9,7 @@ import { decodeLoosely, shellQuote } from "../../support/text.js";
 import type { Part } from "../../recipes/recipe.js";
 import { isRemote } from "./index-list.js";
 import { readText } from "./project-files.js";
+import { replacedLine } from "./replace.js";
 import { parseRequirements, type Requirement } from "./standards/requirement.js";
 
 /** An option whose value may be a path: the option, and the value without its quotes. */
@@ -56,9 +57,11 @@ export function readRequirements(part: Part, given: readonly string[]): Requirem
     const text = readText(file, name);
     clean &&=
       !MISREAD.test(text) && text === fs.readFileSync(file, "utf8").replaceAll("\r\n", "\n");
-    const lines = logicalLines(text).map((line) =>
-      parseLine(line, file, part.path("directory", ".")),
-    );
+    const lines = logicalLines(text).map((line) => {
+      const replaced = replacedLine(part, line);
+      clean &&= !replaced;
+      return parseLine(replaced ?? line, file, part.path("directory", "."));
+    });
     read.set(file, lines);
     if (!constrains) asked.push(...lines.map(({ text }) => text));
     for (const { option = "", target } of lines) {

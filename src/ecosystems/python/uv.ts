@@ -18,6 +18,7 @@ import { hasFile, readPyproject, textAt, textsAt } from "./project-files.js";
 import { prepareProject, PROJECT_OPTIONS, runBuild, runInVirtualenv } from "./project-part.js";
 import { testCommand } from "./test-command.js";
 import { checkVersionOption, installTool, lockFor, requirementFor, toolsOf } from "./tool.js";
+import { syncReplacing } from "./uv-replace.js";
 import { runUv } from "./run-uv.js";
 import { parseRequirements } from "./standards/requirement.js";
 import { askedOfUv, runTimeGroups, type Selection, testSelection } from "./uv-selection.js";
@@ -143,16 +144,17 @@ async function sync(part: Part, need: Step["need"], selection: Selection): Promi
   const rest = given.filter((word) => lock === own || !RESOLVES_AFRESH.test(word));
   // Only a lock file of the project's own vouches for a download.
   const why = { need, asked: askedOfUv(part, { ...selection, extras }), files: lock?.linked };
-  await noting(part, Virtualenv.of(part), why, () =>
-    runUv(part, ["sync", "--inexact", ...how, ...chosen, ...rest], { lock: own }),
-  );
-  if (otherPlatforms(part).length === 0) return;
   const alsoChosen = given.filter(
     (word, index) => choice(word) || (!word.startsWith("-") && choice(given[index - 1] ?? "")),
   );
   const plain = ["--frozen", "--no-hashes", "--no-header", "--no-annotate", "--no-emit-workspace"];
-  const exported = await runUv(part, ["export", ...plain, ...chosen, ...alsoChosen], {
-    capture: true,
-  });
-  await fetchLockedForPlatforms(part, lock ?? workspaceLock(part)!, exported);
+  const exported = (): Promise<string> =>
+    runUv(part, ["export", ...plain, ...chosen, ...alsoChosen], { capture: true });
+  await noting(part, Virtualenv.of(part), why, () =>
+    syncReplacing(part, exported, (more) =>
+      runUv(part, ["sync", "--inexact", ...how, ...chosen, ...rest, ...more], { lock: own }),
+    ),
+  );
+  if (otherPlatforms(part).length === 0) return;
+  await fetchLockedForPlatforms(part, lock ?? workspaceLock(part)!, await exported());
 }

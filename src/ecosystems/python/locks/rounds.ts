@@ -5,9 +5,10 @@ import type { Lock } from "../../../gateway/backend.js";
 import { filenameOf } from "../../../support/urls.js";
 import type { Part } from "../../../recipes/recipe.js";
 import { isRemote } from "../index-list.js";
+import { replacedLine } from "../replace.js";
 import { localRequirement, requireInside } from "../requirements.js";
 import { addressOf } from "./addresses.js";
-import type { Locked, LockFile, Source } from "./lock-file.js";
+import { indexAt, type Locked, type LockFile, type Source } from "./lock-file.js";
 
 /** One run of pip. It takes one set of indexes, and no package without digests beside one with. */
 export interface Round {
@@ -38,7 +39,11 @@ export async function roundsFor(
     return pathToFileURL(local).href;
   };
   const batches = new Map<string, Locked[]>();
-  for (const item of packages) {
+  for (const given of packages) {
+    // Only an index shows a packager's replacement.
+    const replaced =
+      given.from.kind === "files" && replacedLine(part, `${given.name}==${given.version}`);
+    const item = replaced ? { ...given, from: indexAt(undefined) } : given;
     const { from } = item;
     const key = JSON.stringify([
       from.kind === "index" ? from : from.kind,
@@ -61,7 +66,8 @@ export async function roundsFor(
       if (from.kind === "files")
         links.push(...held(part, await Promise.all(from.places.map(locate))));
       const hashes = hashesOf(item).map((hash) => `--hash=${hash}`);
-      lines.push([await requirementOf(part, item, locate, lock), ...hashes].join(" "));
+      const line = [await requirementOf(part, item, locate, lock), ...hashes].join(" ");
+      lines.push(replacedLine(part, line) ?? line);
     }
     const [list, page] = [
       path.join(folder, path.basename(where) + ".txt"),
