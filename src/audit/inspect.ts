@@ -40,7 +40,7 @@ export interface Inspection extends Contents {
 }
 
 const OWN_FILES =
-  /^[^/]+\/(manifest\.json|SHA256SUMS|engine\.bundle|engine-licenses\.txt|git-history|\.npmignore)$/;
+  /^[^/]+\/(manifest\.json|SHA256SUMS|engine\.bundle|engine-licenses\.txt|git-history|source-files|\.npmignore)$/;
 
 /** Checks a release's files and says what it holds. None of its code runs. */
 export function inspectRelease(options: AuditOptions): Promise<Inspection> {

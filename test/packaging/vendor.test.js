@@ -98,7 +98,12 @@ testWith("curl")(
 );
 
 test("a build that needs the installer fails the proof", async () => {
-  const args = ["package", archive, "--vendor", "main:command=cat install.mjs || cat ../../work-*/project/install.mjs"];
+  const args = [
+    "package",
+    archive,
+    "--vendor",
+    "main:command=cat install.mjs || cat ../../work-*/project/install.mjs",
+  ];
   expect(failed(await cli(args), "PROOF_FAILED")).toContain("install.mjs: No such file");
   failed(await cli(["package", archive, "--vendor", "--build"]), "USAGE");
 });
