@@ -64,6 +64,8 @@ export interface GitAsk {
   lock?: Lock;
   /** The refs to show, instead of the server's. */
   listed?: GitRefs;
+  /** Throws if its LFS content may not be asked of a URL. */
+  admit?(url: string): void;
 }
 
 export interface GitRemote extends GitRefs {

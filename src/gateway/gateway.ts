@@ -3,9 +3,10 @@ import { ReleaseError, toReleaseError } from "../support/errors.js";
 import { type Task, warn } from "../support/events.js";
 import { hasPrefix } from "../support/urls.js";
 import { unalias } from "./alias.js";
-import type { Answer, Backend, Lock } from "./backend.js";
+import type { Answer, Backend, GitRemote, Lock } from "./backend.js";
 import { Distrust } from "./distrust.js";
 import { answered, loopbackDown, SKIP_IT } from "./failures.js";
+import { LARGE_FILES, serveLargeFiles } from "./git/large-files.js";
 import { gitRepositoryOf, serveGit } from "./git/serve.js";
 import { isLoopbackUp, listeningPorts, LOOPBACK, loopbackPorts, portOf } from "./loopback.js";
 import type { Listening } from "./address.js";
@@ -27,6 +28,7 @@ export class Gateway {
 
   private readonly troubles: Troubles;
   private readonly distrust: Distrust;
+  private readonly remotes = new Map<string, GitRemote>();
   private loopbackUp = true;
   private readonly pending = new Set<Promise<unknown>>();
   private closeProxy: (() => void) | undefined;
@@ -136,11 +138,14 @@ export class Gateway {
     let answer = NOT_FOUND;
     if (this.skips(url)) {
       request.resume();
+    } else if (url.startsWith(LARGE_FILES)) {
+      return serveLargeFiles(this.remotes.values(), url, request, response);
     } else if (repository) {
       const { authorization } = request.headers;
       const remote = await this.backend.repository({ url: repository, authorization, part, lock });
       if (typeof remote === "object") {
         this.troubles.dispel(repository);
+        this.remotes.set(repository, remote);
         return serveGit(remote, request, response);
       }
       this.troubles.doubt(

@@ -74,9 +74,11 @@ export class OptionEnforcer implements Backend {
   }
 
   async repository(ask: GitAsk): Promise<GitRemote | 401 | 404> {
-    (await this.of(ask.part)).checker.admit(ask.url);
+    const { checker } = await this.of(ask.part);
+    checker.admit(ask.url);
     return this.recorder.repository({
       ...ask,
+      admit: checker.resolution.admit,
       listed: this.checksums.repositories.get(redactUrls(ask.url)),
     });
   }
