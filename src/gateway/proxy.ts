@@ -49,6 +49,9 @@ export async function startProxy(
     maxHeaderSize: 1 << 17,
   });
 
+  // Admitting a client takes a moment, in which it may close its own half of the connection.
+  Object.assign(server, { httpAllowHalfOpen: true });
+
   function track<S extends net.Socket>(socket: S): S {
     if (sockets.has(socket)) return socket;
     sockets.add(socket);

@@ -38,9 +38,3 @@ export function fitsVariant(
   const asked = valuesOf(Object.keys(variant), request);
   return Object.entries(variant).every(([name, value]) => read(value) === read(asked[name]!));
 }
-
-declare module "../cache/manifest.js" {
-  interface RecordedDownload {
-    vary?: Record<string, string>;
-  }
-}
