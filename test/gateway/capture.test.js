@@ -100,16 +100,16 @@ describe.each([
 });
 
 testWith("curl")(
-  "a client that dodges the gateway fails the proof, and leaves no archive",
+  "a client that dodges the gateway stops the release, and leaves no archive",
   async () => {
     const origin = await startOrigin({ "/file": "x" });
     const output = folder();
     const source = folder({
       "release.cfg": commandConfig(`curl -fsS --noproxy '*' ${origin.url}/file`),
     });
-    const message = failed(await cli([source, "-o", output]), "PROOF_FAILED");
+    const message = failed(await cli([source, "-o", output]), "GATEWAY_BYPASSED");
     expect(message).toContain(`${origin.url}/file`);
-    expect(message).toMatch(/Part main[^]*goes around the gateway/);
+    expect(message).toMatch(/Part main[^]*went around the gateway/);
     expect(fs.readdirSync(output)).toEqual([]);
   },
 );
