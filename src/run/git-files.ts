@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import { sha256 } from "../cache/digest.js";
-import { decodeName, onDisk } from "../unpack/names.js";
+import { decodeName, encodeName, onDisk } from "../unpack/names.js";
 import type { IndexEntry, PackWriter } from "./git-formats.js";
 import { type History, MODES, objectId, type TrackedFile } from "./git-history.js";
 
 /** A larger file is taken to be as committed, unread. */
 const LARGEST_FILE = 64 << 20;
 /** So are the files past this many bytes, where the build does not run Git. Each costs a block. */
-const UNASKED = 8 << 20;
+const UNASKED = 2 << 20;
 const BLOCK = 8192;
 
 /**
@@ -28,10 +28,15 @@ export function takeFiles(
     const stats = statusOf(place);
     if (!stats?.isFile() && !stats?.isSymbolicLink()) return [];
     const plain = stats.mode & 0o100n ? MODES.program : MODES.file;
-    const entry = { ...file, stats, mode: stats.isFile() ? plain : MODES.link };
+    const entry = {
+      name: file.name,
+      id: file.id,
+      stats,
+      mode: stats.isFile() ? plain : MODES.link,
+    };
     const size = Number(stats.size);
-    if (file.id && (size > LARGEST_FILE || (room -= size + BLOCK) < 0))
-      return [{ ...entry, trusted: size > LARGEST_FILE }];
+    if (file.id && size > LARGEST_FILE) return [{ ...entry, trusted: true }];
+    if (file.id && (room -= size + BLOCK) < 0) return [entry];
     const bytes = stats.isFile() ? fs.readFileSync(place) : fs.readlinkSync(place, "buffer");
     const id = objectId(pack.algorithm, "blob", bytes);
     const isCommitted = (form: Buffer) => objectId(pack.algorithm, "blob", form) === file.id;
@@ -44,7 +49,10 @@ export function takeFiles(
     changed.delete(file.name) || file.mode === MODES.submodule ? [file] : take(file),
   );
   const added = [...changed].flatMap((name) => take({ name, mode: MODES.file, id: "" }));
-  return { committed, index: [...committed, ...added] };
+  const index = [...committed, ...added];
+  if (added.length > 0)
+    index.sort((a, b) => Buffer.compare(encodeName(a.name), encodeName(b.name)));
+  return { committed, index };
 }
 
 /** What a checkout may have turned into `bytes`: other line ends, or an LFS pointer. */

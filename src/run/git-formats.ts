@@ -11,6 +11,9 @@ import { objectId, type ObjectType, type TrackedFile } from "./git-history.js";
 const TYPES = { commit: 1, tree: 2, blob: 3, tag: 4 };
 const LARGEST_PACK = 32 << 20;
 const ASSUME_UNCHANGED = 0x8000;
+/** Of an index entry, without its name. */
+const LONGEST_RECORD = 82;
+const SECOND = 1_000_000_000n;
 
 /** Gathers objects, and writes them to `folder` as packs. */
 export class PackWriter {
@@ -67,26 +70,31 @@ export interface IndexEntry extends TrackedFile {
   trusted?: boolean;
 }
 
+/** `entries` come in Git's order, which is that of their names' bytes. */
 export function indexFile(algorithm: string, entries: readonly IndexEntry[]): Buffer {
-  const records = entries
-    .map((entry) => ({ ...entry, name: encodeName(entry.name) }))
-    .sort((a, b) => Buffer.compare(a.name, b.name))
-    .map(({ name, mode, id, stats, trusted }) => {
-      const times = [stats?.ctimeNs ?? 0n, stats?.mtimeNs ?? 0n];
-      const status = [
-        ...times.flatMap((time) => [time / 1_000_000_000n, time % 1_000_000_000n]),
-        ...[stats?.dev, stats?.ino, BigInt(mode), stats?.uid, stats?.gid, stats?.size],
-      ];
-      const flags = Math.min(name.length, 0xfff) | (trusted ? ASSUME_UNCHANGED : 0);
-      const record = Buffer.concat([
-        words(status.map((value) => Number(BigInt.asUintN(32, value ?? 0n)))),
-        Buffer.from(id, "hex"),
-        words([flags]).subarray(2),
-        name,
-      ]);
-      return Buffer.concat([record], (record.length + 8) & ~7);
-    });
-  return sealed(algorithm, [Buffer.from("DIRC"), words([2, records.length]), ...records]);
+  const room = entries.reduce((sum, { name }) => sum + 3 * name.length + LONGEST_RECORD, 0);
+  const records = Buffer.alloc(room);
+  let at = 0;
+  const word = (value = 0n): void =>
+    void (at = records.writeUInt32BE(Number(value & 0xffffffffn), at));
+  for (const { name, mode, id, stats, trusted } of entries) {
+    const start = at;
+    for (const time of [stats?.ctimeNs ?? 0n, stats?.mtimeNs ?? 0n]) {
+      word(time / SECOND);
+      word(time % SECOND);
+    }
+    for (const value of [stats?.dev, stats?.ino, BigInt(mode), stats?.uid, stats?.gid, stats?.size])
+      word(value);
+    at += records.write(id, at, "hex");
+    const length = encodeName(name).copy(records, at + 2);
+    at = records.writeUInt16BE(Math.min(length, 0xfff) | (trusted ? ASSUME_UNCHANGED : 0), at);
+    at = start + ((at + length - start + 8) & ~7);
+  }
+  return sealed(algorithm, [
+    Buffer.from("DIRC"),
+    words([2, entries.length]),
+    records.subarray(0, at),
+  ]);
 }
 
 function words(values: readonly number[]): Buffer {

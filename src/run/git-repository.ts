@@ -29,14 +29,19 @@ export function writeRepository(
   for (const tag of history.annotations) pack.add("tag", bytesOf(tag));
   for (const blob of history.originals ?? []) pack.add("blob", bytesOf(blob));
   const trees = new Map(history.trees.map(bytesOf).map((tree) => [addTree(tree), tree]));
-  const tracked = [...filesOf(trees, subtrees?.[0] ?? linksOf(commits[0]!, "tree")[0]!)];
+  const released = subtrees?.[0] ?? linksOf(commits[0]!, "tree")[0]!;
+  const tracked = [...filesOf(trees, released)];
   const { committed, index } = takeFiles(workTree, tracked, history, pack);
   fs.writeFileSync(path.join(folder, "index"), indexFile(history.algorithm, index));
 
   const refs = Object.entries(history.tags).map(([name, id]) => [`refs/tags/${name}`, id]);
   if (branch) refs.push([`refs/heads/${branch}`, ids[0]!]);
+  const isAsReleased =
+    trees.has(released) &&
+    tracked.every(({ id, mode }, at) => committed[at]?.id === id && committed[at].mode === mode);
+  const here = isAsReleased ? released : buildTree(committed, addTree);
   // A replacement keeps a commit's name, and gives it the tree of the files that are here.
-  [buildTree(committed, addTree), ...(subtrees?.slice(1) ?? [])].forEach((tree, at) => {
+  [here, ...(subtrees?.slice(1) ?? [])].forEach((tree, at) => {
     const replaced = commits[at]!.replace(/^tree \w+/, `tree ${tree}`);
     if (replaced !== commits[at])
       refs.push([`refs/replace/${ids[at]}`, pack.add("commit", bytesOf(replaced))]);

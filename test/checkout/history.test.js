@@ -127,7 +127,8 @@ test("a dirty subfolder with a submodule answers as its work tree does", async (
   git(top, "tag", "v2");
   commit(write(top, { "private-name": "more" }), "Elsewhere");
   fs.rmSync(path.join(source, "gone"));
-  write(source, { a: "2\n", untracked: "" });
+  write(source, { a: "2\n", untracked: "", added: "" });
+  git(source, "add", "added");
   const { root } = await releaseAndInstall(source);
   expect(read(root, "out")).toBe(plainAnswers(source));
   expect(read(root, "out")).toMatch(/^v2-1-g\w+-dirty\n[^]*\+2\n[^]*v7\n$/);

@@ -4,7 +4,14 @@ import { bytesOf, type History, linksOf, objectId } from "../../run/git-history.
 import { writeRepository } from "../../run/git-repository.js";
 import { type Task, warn } from "../../support/events.js";
 import { listed } from "../../support/text.js";
-import { asTyped, canRepeat, folderFor, type Question, readsInput } from "./questions.js";
+import {
+  asTyped,
+  canRepeat,
+  folderFor,
+  type Question,
+  readsFiles,
+  readsInput,
+} from "./questions.js";
 import { listTrees, readObjects, type SourceHistory, tryGit } from "./store.js";
 
 /** What ships only where an answer depends on it. */
@@ -38,7 +45,10 @@ export async function leastHistory(
   const count = source.ids.length;
   let enough: Extent = { commits: count, trees: Infinity, extras: EXTRAS };
   const repeatable = questions.filter(canRepeat);
-  const ask = await asker(context, await shipped(enough));
+  // Storing the files is most of what a trial costs.
+  const asked = questions.some(readsFiles);
+  const trial = async (extent: Extent) => asker(context, { ...(await shipped(extent)), asked });
+  const ask = await trial(enough);
   const expected = new Map<Question, string>();
   const unanswered: string[] = [];
   for (const question of repeatable) {
@@ -53,7 +63,7 @@ export async function leastHistory(
   if (questions.some(readsInput)) return shipped({ ...enough, trees: count });
 
   const suffices = async (change: Partial<Extent>): Promise<boolean> => {
-    const ask = await asker(context, await shipped({ ...enough, ...change }));
+    const ask = await trial({ ...enough, ...change });
     for (const [question, answer] of expected)
       if ((await ask(question)).answer !== answer) return false;
     enough = { ...enough, ...change };

@@ -41,6 +41,17 @@ export function readsInput({ args }: Question): boolean {
   return args.some((word) => /^--(stdin|batch)/.test(word));
 }
 
+/** Whether its answer may depend on what files hold. */
+export function readsFiles({ args: [command, ...rest] }: Question): boolean {
+  const isPlain = (word: string): boolean =>
+    /^(-\d+|-[ns]\d*|--(format|pretty|date|max-count|abbrev|no-).*|[^-].*)$/.test(word);
+  if (command === "log" || (command === "show" && rest.includes("-s")))
+    return !rest.every(isPlain) || rest.some((word) => /^[\w^~]*:/.test(word));
+  return !/^(describe|rev-list|rev-parse|ls-files|tag|branch|symbolic-ref|config|remote)$/.test(
+    command!,
+  );
+}
+
 /** The folder to ask in again, where those that the build made are gone. */
 export function folderFor({ folder }: Question, workTree: string): string {
   while (!fs.existsSync(path.join(workTree, folder))) folder = path.dirname(folder);
