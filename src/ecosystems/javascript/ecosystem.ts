@@ -1,6 +1,7 @@
 import type { Ecosystem } from "../ecosystem.js";
 import { connected } from "./connected.js";
 import { npmIndex } from "./index/format.js";
+import { npmPageEditor } from "./index/page-editor.js";
 import { dependenciesIn } from "./installed/dependencies.js";
 import { packages } from "./packages/recipe.js";
 import { javascriptRecipe, MANAGERS } from "./recipe.js";
@@ -16,6 +17,7 @@ export const javascript: Ecosystem = {
     packages,
   },
   index: npmIndex,
+  pageEditor: npmPageEditor,
   clients: [npmClient],
   dependenciesIn,
   explain,

@@ -4,6 +4,7 @@ import { readJsonObject } from "../package-json.js";
 import { anyReleaseAge } from "../settings/npm-defaults.js";
 import { npmEntries, type NpmLock } from "./lock-formats.js";
 import { platformArguments, type SetUp } from "./manager.js";
+import { locksWithoutReplaced } from "./npm-replace.js";
 import { withSameScripts } from "./npm-scripts.js";
 
 // A lock file written here would list only what the release holds, and mislead the next run.
@@ -20,10 +21,11 @@ export const setUpNpm: SetUp = (part, directory) => ({
   env: part.release.mode === "install" ? anyReleaseAge(directory) : {},
   runArguments: ["run", "--"],
   readLock: (file) => npmEntries(readJsonObject<NpmLock>(file)!),
-  install: (locking) => ({
-    args: [...INSTALL[locking], "--include=dev"],
-    files: lockFiles(directory),
-  }),
+  install(locking) {
+    const loosened = locking === "none" ? undefined : locksWithoutReplaced(part, directory);
+    const args = [...INSTALL[loosened ? "loose" : locking], "--include=dev"];
+    return { args, files: loosened ?? lockFiles(directory) };
+  },
   // `npm ci` can install nothing but the lock file's packages.
   link: (locked, folders) => ({
     args: [
