@@ -1,19 +1,22 @@
 import { buildFiles } from "./build-files.js";
 import { findClues } from "./choose.js";
-import { npmPageEditor } from "./index/page-editor.js";
 import { describePackage, readPackageJson } from "./package-json.js";
 import { MANAGERS } from "./recipe.js";
 import type { Connected, DetectedPart } from "../ecosystem.js";
 import { distribution } from "./distribution.js";
 import { toolchain } from "./toolchain.js";
+import { javascriptForm } from "./vendor/form.js";
 
 export const connected: Connected = {
   detect,
   buildFiles,
   describe: describePackage,
-  pageEditor: npmPageEditor,
   distribution,
   toolchain,
+  vendor: {
+    javascript: javascriptForm(),
+    ...Object.fromEntries(["npm", "pnpm", "yarn"].map((tool) => [tool, javascriptForm(tool)])),
+  },
 };
 
 /** An unclear choice is left for the part to report, so that an argument can still settle it. */

@@ -70,7 +70,7 @@ export async function installDependencies(project: Project, platform?: Platform)
   const { part, manager, top, workspaces, locked, lock } = project;
   const { args, files, creates = [] } = installCommand(project);
   const picking = platform && (await manager.pick(platform));
-  const extra = shellWords(part.options["install-arguments"] ?? "");
+  const extra = extraArguments(part);
   if (project.root === part.root) {
     part.creates(
       ...[top, ...workspaces].map(({ folder }) => path.join(folder, "node_modules")),
@@ -105,7 +105,11 @@ export async function installDependencies(project: Project, platform?: Platform)
   }
 }
 
-function lockingOf({ part, locked }: Project): Locking {
+export function extraArguments(part: Part): string[] {
+  return shellWords(part.options["install-arguments"] ?? "");
+}
+
+export function lockingOf({ part, locked }: Project): Locking {
   return !locked ? "none" : part.flag("locked", true) ? "frozen" : "loose";
 }
 

@@ -1,7 +1,6 @@
 import path from "node:path";
 import { ReleaseError } from "../../support/errors.js";
 import { parsePlatform, type Platform } from "../../support/platform.js";
-import { commandOption } from "../../recipes/option-values.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { findClues, findLockFile } from "./choose.js";
 import { deployProject } from "./deploy.js";
@@ -13,8 +12,8 @@ import { setUpNpm } from "./managers/npm.js";
 import { setUpPnpm } from "./managers/pnpm.js";
 import { setUpYarn } from "./managers/yarn.js";
 import { fetchOtherPlatforms } from "./other-platforms.js";
-import type { Package } from "./package-json.js";
-import { installDependencies, openProject, type Project, runOptions } from "./project.js";
+import { installDependencies, openProject, type Project } from "./project.js";
+import { runScripts } from "./scripts.js";
 
 export const MANAGERS: ReadonlyMap<string, SetUp> = new Map(
   Object.entries({ npm: setUpNpm, pnpm: setUpPnpm, yarn: setUpYarn, bun: setUpBun }),
@@ -22,8 +21,7 @@ export const MANAGERS: ReadonlyMap<string, SetUp> = new Map(
 
 /** The recipe of one package manager or, with no `tool`, of whichever the part's folder uses. */
 export function javascriptRecipe(tool?: string): Recipe {
-  const open = (part: Part): Promise<Project> =>
-    openProject(part, MANAGERS.get(tool ?? chooseTool(part))!);
+  const open = (part: Part): Promise<Project> => openPart(part, tool);
   return {
     options: {
       directory: "The folder that holds package.json.",
@@ -46,13 +44,17 @@ export function javascriptRecipe(tool?: string): Recipe {
       warnOfWrongNode(project);
       await fetchOtherPlatforms(project);
       await installDependencies(project, pickedPlatform(part));
-      await runScript(project, "build");
+      await runScripts(project, "build");
     },
     dependencies: (part) =>
       dependenciesIn(part.path("directory", "."), part, tool ?? chooseTool(part)),
-    test: async (part) => runScript(await open(part), "test"),
+    test: async (part) => runScripts(await open(part), "test"),
     deploy: async (part, target) => deployProject(await open(part), target, pickedPlatform(part)),
   };
+}
+
+export function openPart(part: Part, tool = chooseTool(part)): Promise<Project> {
+  return openProject(part, MANAGERS.get(tool)!);
 }
 
 function chooseTool(part: Part): string {
@@ -92,27 +94,4 @@ function pickedPlatform(part: Part): Platform | undefined {
     `is "${name}", which is not a platform`,
     "Write OS-ARCH[-musl], such as linux-arm64.",
   );
-}
-
-/** Runs what the option `kind` names or, by default, the script of that name. */
-async function runScript(project: Project, kind: "build" | "test"): Promise<void> {
-  const { part, manager, top, workspaces } = project;
-  const given = commandOption(part, kind);
-  if (given === false) return;
-  const byDefault = given === true;
-  const script = byDefault ? kind : given;
-  const chosen = hasScript(top, script)
-    ? [top]
-    : workspaces.filter((each) => hasScript(each, script));
-  for (const { folder } of chosen)
-    await part.run(manager.command, [...manager.runArguments, script], runOptions(project, folder));
-  if (chosen.length === 0 && !byDefault) {
-    const commands = [path.join(top.folder, "node_modules/.bin"), ...manager.path];
-    await part.shell(given, { ...runOptions(project), path: commands });
-  }
-}
-
-function hasScript({ json: { scripts } }: Package, name: string): boolean {
-  // `npm init` writes a test script that only fails.
-  return Object.hasOwn(scripts ?? {}, name) && !/no test specified/.test(scripts?.[name] ?? "");
 }

@@ -73,22 +73,24 @@ export function firstUnplaced(
   copy: string,
   modules: readonly string[],
 ): string | undefined {
-  const manager = /(?:^|[&|;(]|\bexec )\s*(pnpm|yarn)\s/m.exec(script)?.[1];
-  return (
-    manager ??
-    script
-      .split(/[\s&|;()'"=]+/)
-      .filter((word) => word && isInside(folder, path.resolve(folder, word)))
-      .find((word) => {
-        const places = [
-          word,
-          `${word}.js`,
-          ...modules.map((each) => path.join(each, ".bin", word)),
-        ];
-        const has = (top: string): boolean => places.some((file) => isFile(path.join(top, file)));
-        return has(folder) && !has(copy) && !fs.existsSync(path.join(copy, word));
-      })
-  );
+  const isUnplaced = (word: string): boolean => {
+    if (!isInside(folder, path.resolve(folder, word))) return false;
+    const places = [word, `${word}.js`, ...modules.map((each) => path.join(each, ".bin", word))];
+    const has = (top: string): boolean => places.some((file) => isFile(path.join(top, file)));
+    return has(folder) && !has(copy) && !fs.existsSync(path.join(copy, word));
+  };
+  return managerIn(script) ?? wordsIn(script).find(isUnplaced);
+}
+
+/** The package manager that `script` still runs, if it is one that is never placed. */
+export function managerIn(script: string): string | undefined {
+  return /(?:^|[&|;(]|\bexec )\s*(pnpm|yarn)\s/m.exec(script)?.[1];
+}
+
+/** The words of the package's own lines in a start script. */
+export function wordsIn(script: string): string[] {
+  const own = script.replace(/^(#!|cd "\$\(dirname|export ).*/gm, "");
+  return own.split(/[\s&|;()'"=]+/).filter(Boolean);
 }
 
 /** The package's name. Beside other parts, whose commands may have that name, `NAME-start`. */

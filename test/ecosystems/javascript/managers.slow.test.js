@@ -130,8 +130,7 @@ describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other,
       vouchedBy: lock,
     });
     expect(shipped[other ?? "engine-darwin"]).toBeDefined();
-    // Yarn 1 takes the packages of every platform.
-    expect("engine-win32" in shipped).toBe(manager === "yarn@1.22.22");
+    expect(shipped).not.toHaveProperty("engine-win32");
   });
 
   test("it installs under a stranger's settings, and runs from a prefix without its build tools", async () => {

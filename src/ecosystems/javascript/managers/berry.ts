@@ -58,6 +58,7 @@ export async function setUpBerry(part: Part, directory: string, wanted: Wanted):
     command: "yarn",
     path: commands,
     env: prefixed("YARN_", settings),
+    program: { file: yarn.at(-1)!, folder: provided?.folder },
     runArguments: ["run"],
     readLock: (file) => berryEntries(readText(file)),
     install: (locking) => ({

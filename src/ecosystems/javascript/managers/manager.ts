@@ -24,6 +24,8 @@ export interface Manager {
   watch?(install: (env: Record<string, string>) => Promise<unknown>): Promise<void>;
   /** The variables that make an install write node_modules, where it would not. */
   readonly nodeModules?: Readonly<Record<string, string>>;
+  /** The file that starts a shipped manager, and its package unless the project holds the file. */
+  readonly program?: { file: string; folder?: string; native?: boolean };
   /** The file of the manager itself, if it also runs the project's programs. */
   readonly runtime?: string;
 }

@@ -37,6 +37,7 @@ export const setUpPnpm: SetUp = async (part, directory) => {
       // By a proxy, pnpm 10 opens a tunnel for each request. By the Node shim it reuses connections.
       ...(!modern && { noproxy: host }),
     }),
+    program: { file: program.at(-1)!, folder, native },
     runArguments: ["run"],
     readLock: async (file) => pnpmEntries((await readYaml(file))!),
     install: (locking) => ({

@@ -14,9 +14,7 @@ import {
 import { shellQuote } from "../../../support/text.js";
 import { unpack } from "../../../unpack/unpack.js";
 import type { Part } from "../../../recipes/recipe.js";
-import { readJsonObject } from "../package-json.js";
-import { registriesFile } from "../settings/client.js";
-import { loginVariables } from "../settings/login-variables.js";
+import { askNpm } from "./ask-npm.js";
 import type { Wanted } from "./wanted-version.js";
 
 /** How the npm registry serves a package manager. */
@@ -131,19 +129,6 @@ async function resolve(
   distribution: Distribution,
   range: string,
 ): Promise<Record<string, Tarball>> {
-  const cwd = fs.mkdtempSync(path.join(part.temporary, "manager-"));
-  fs.writeFileSync(
-    path.join(cwd, "package.json"),
-    JSON.stringify({ dependencies: { [distribution.package]: range } }),
-  );
-  const settings = path.join(directory, ".npmrc");
-  if (fs.existsSync(settings)) fs.copyFileSync(settings, path.join(cwd, ".npmrc"));
-  const args = `install --package-lock-only --package-lock --lockfile-version=3 --ignore-scripts
-    --include=optional --no-engine-strict --no-omit-lockfile-registry-resolved --loglevel=error`;
-  const env = {
-    ...loginVariables(part, directory),
-    npm_config_userconfig: registriesFile(part.home, distribution.tool),
-  };
   const platforms = [
     currentPlatform(),
     ...part.release.platforms.map((name) => parsePlatform(name)!),
@@ -162,7 +147,9 @@ async function resolve(
         packages: names.map((name) => ({ type: "npm", name, version: exact })),
       }
     : undefined;
-  await part.run("npm", args.split(/\s+/), { cwd, env, lock }).catch((error: unknown) => {
+  const manifest = { dependencies: { [distribution.package]: range } };
+  const question = { directory, tool: distribution.tool, manifest, lock };
+  const packages = await askNpm<Tarball>(part, question).catch((error: unknown) => {
     if (!(error instanceof ReleaseError) || !error.output?.includes("ETARGET")) throw error;
     throw new ReleaseError(
       "PACKAGE_MANAGER_UNSUPPORTED",
@@ -170,9 +157,6 @@ async function resolve(
       `Pass ${part.name}:version=VERSION to use another.`,
     );
   });
-  const { packages } = readJsonObject<{ packages: Record<string, Tarball> }>(
-    path.join(cwd, "package-lock.json"),
-  )!;
   return Object.fromEntries(
     names.flatMap((name) => {
       const { version, resolved, integrity, engines } = packages[`node_modules/${name}`] ?? {};

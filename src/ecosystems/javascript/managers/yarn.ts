@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import semver from "semver";
 import { readIfPresent } from "../../../support/paths.js";
+import { currentPlatform } from "../../../support/platform.js";
 import type { Part } from "../../../recipes/recipe.js";
 import { readIntegrity } from "../installed/yarn-notes.js";
 import { readText } from "../package-json.js";
@@ -12,6 +13,7 @@ import { yarnEntries } from "./lock-formats.js";
 import type { Manager, SetUp } from "./manager.js";
 import { provide, writeCommands } from "./provide.js";
 import { type Wanted, wantedVersion } from "./wanted-version.js";
+import { platformLocks } from "./yarn-platforms.js";
 
 /** The Yarn that writes each lock format. Any other would rewrite the file. */
 const VERSIONS: Record<string, string> = {
@@ -43,6 +45,7 @@ async function setUpClassic(part: Part, directory: string, wanted: Wanted): Prom
   const { folder } = await provide(part, directory, { tool: "yarn", package: "yarn" }, wanted);
   const registries = `npm_config_userconfig=${registriesFile(part.home, "yarn")}`;
   const yarn = ["env", registries, "node", path.join(folder, "bin/yarn.js")];
+  const lockFor = await platformLocks(part, directory);
   return {
     command: "yarn",
     path: [writeCommands(part, { yarn, yarnpkg: yarn })],
@@ -51,6 +54,7 @@ async function setUpClassic(part: Part, directory: string, wanted: Wanted): Prom
       YARN_CACHE_FOLDER: cacheFolder(part.temporary, part.home, "yarn-cache"),
       SKIP_YARN_COREPACK_CHECK: "1",
     },
+    program: { file: yarn.at(-1)!, folder },
     runArguments: ["run"],
     readLock: (file) => yarnEntries(readText(file)),
     install: (locking) => ({
@@ -60,10 +64,13 @@ async function setUpClassic(part: Part, directory: string, wanted: Wanted): Prom
         "--production=false",
         "--non-interactive",
       ],
+      files: lockFor(currentPlatform()),
     }),
     unlocked,
-    // It cannot pick one platform, so it takes them all.
-    pick: () => ({ args: ["--ignore-platform", "--ignore-scripts"] }),
+    pick: (platform) => ({
+      args: ["--ignore-platform", "--ignore-scripts"],
+      files: lockFor(platform),
+    }),
   };
 }
 
