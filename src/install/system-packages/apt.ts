@@ -70,6 +70,8 @@ export const apt: PackageManager = {
       "DPkg::Options::": "--force-confold",
       "DPkg::Use-Pty": "0",
     });
+    // Slim images lack this folder, and a JDK cannot be configured without it.
+    fs.mkdirSync("/usr/share/man/man1", { recursive: true });
     await readTool("apt-get", [...settings, "update"], task, true);
     await readTool("apt-get", [...settings, ...INSTALL, ...names], task, true);
   },

@@ -53,5 +53,5 @@ export async function readTool(...args: Parameters<typeof runTool>): Promise<str
     `${args[0]} exited with status ${status}.`,
     "The machine's packages may differ from those of the root that stood for it. Make the release again with --on a newer copy of this machine.",
   );
-  throw Object.assign(error, { output: stdout.slice(-1500) + stderr.slice(-1500) });
+  throw Object.assign(error, { output: stdout + stderr });
 }
