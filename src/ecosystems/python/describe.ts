@@ -2,10 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Project } from "../../cache/manifest.js";
 import type { SourceInfo } from "../../cache/source-info.js";
+import { readToml } from "../../config/toml.js";
 import { lines } from "../../config/values.js";
 import { declaredLicense, parseMetadata } from "./index/metadata.js";
 import { readIfPresent } from "../../support/paths.js";
-import { versionFromGit } from "./git-version.js";
+import { normalizeVersion, versionFromGit } from "./git-version.js";
 import {
   at,
   projectFile,
@@ -32,6 +33,7 @@ export function describePython(root: string, source: SourceInfo): Project | unde
     ),
     fromKeywords((name) => options[name.replace("_", "-")], lines(options.classifiers ?? "")),
     { version: metadata.version?.[0] },
+    fromCrate(root, pyproject),
   ];
   const stated = found.flatMap((fields) => Object.entries(fields)).filter(([, value]) => value);
   const project: Project = Object.fromEntries(stated.reverse());
@@ -67,6 +69,22 @@ function fromPyproject(pyproject: Table): Project {
       classifier: textsAt(project, "classifiers"),
     }),
     maintainer: textAt(person) ?? address(textAt(person, "name"), textAt(person, "email")),
+  };
+}
+
+/** maturin takes from Cargo.toml what pyproject.toml leaves out. The name stays the Python project's. */
+function fromCrate(root: string, pyproject: Table): Project {
+  if (textAt(pyproject, "build-system", "build-backend") !== "maturin") return {};
+  const file = textAt(pyproject, "tool", "maturin", "manifest-path") ?? "Cargo.toml";
+  const [crate, top] = [file, "Cargo.toml"].map((name) => readToml(path.join(root, name)));
+  const field = (name: string): string | undefined =>
+    textAt(crate, "package", name) ?? textAt(top, "workspace", "package", name);
+  const version = field("version");
+  return {
+    version: version && normalizeVersion(version),
+    summary: field("description"),
+    homepage: field("homepage"),
+    license: field("license"),
   };
 }
 

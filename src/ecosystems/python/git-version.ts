@@ -152,7 +152,7 @@ export function bypassVariable(directory: string): string | undefined {
 }
 
 /** The spelling that Python's tools give a version: `1.0-Beta.2` is `1.0b2`. */
-function normalizeVersion(version: string): string {
+export function normalizeVersion(version: string): string {
   const short: Record<string, string> = {
     alpha: "a",
     beta: "b",

@@ -19,7 +19,7 @@ import { exists, folder, read } from "../../helpers/files.js";
 import { gitRoute, startOrigin } from "../../helpers/origin.js";
 import { realWheels, startPythonIndex, wheel } from "../../helpers/python-index.js";
 import { repository, testWith } from "../../helpers/tools.js";
-import { output } from "./support.js";
+import { dependenciesOf, output } from "./support.js";
 
 const test = testWith("python3");
 const COMMAND = path.join(ROOT, "bin/buildout-source-release.js");
@@ -101,6 +101,10 @@ word = unset
     ({ vouchedBy }) => vouchedBy === "production.cfg",
   );
   expect(vouched.map((entry) => entry.package.name)).toEqual(["note-recipe"]);
+  expect(dependenciesOf(manifestOf(root))).toMatchObject({
+    "note-recipe": { version: "1.0", need: "build" },
+    "zc-buildout": { need: "build", neededBy: [""] },
+  });
 
   succeeded(await install(root, ["bootstrap"]));
   expect(exists(root, "note.txt")).toBe(false);

@@ -95,6 +95,14 @@ classifiers =\r
   });
 });
 
+test("a project that maturin builds has its Python name, and its crate's version", () => {
+  const root = folder({
+    "pyproject.toml": `${PROJECT}dynamic = ["version"]\n[build-system]\nbuild-backend = "maturin"`,
+    "Cargo.toml": '[package]\nname = "shop-core"\nversion = "2.0.0-rc.1"',
+  });
+  expect(python.describe(root, {})).toMatchObject({ name: "shop", version: "2.0.0rc1" });
+});
+
 test("a version that setup.py computes is not guessed", () => {
   const root = folder({ "setup.py": 'setup(name="shop", version="1." + build_number())' });
   expect(python.describe(root, { kind: "folder" }).version).toBeUndefined();

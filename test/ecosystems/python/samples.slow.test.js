@@ -38,7 +38,7 @@ print(app.test_client().get("/static/main.js").text)`;
   expect(await python(root, code)).toContain("node_modules/ms/index.js");
 });
 
-test("setuptools_scm and hatch-vcs get the version, and data files, with no .git", async () => {
+test("setuptools_scm and hatch-vcs get the version, and data files, from Git", async () => {
   const source = repository({
     "pyproject.toml": `[build-system]
 requires = ["setuptools", "setuptools-scm"]

@@ -27,7 +27,7 @@ import {
   wheel,
 } from "../../helpers/python-index.js";
 import { repository, testWith } from "../../helpers/tools.js";
-import { filesHolding, installed, output } from "./support.js";
+import { dependenciesOf, filesHolding, installed, output } from "./support.js";
 
 const test = testWith("python3");
 let uvWheel, uv;
@@ -55,11 +55,15 @@ test("a workspace is installed from its lock file, tested, and placed without it
     sdist("alpha", "1.0", { build: ["helper"] }),
     wheel("helper", "1.0"),
     wheel("checker", "1.0"),
+    wheel("server", "1.0"),
   );
   const server = await startPythonIndex();
   server.routes["/remote.git/*"] = gitRoute(repository(project("remote", "3.0")));
   const more = `[dependency-groups]
 dev = ["checker"]
+prod = ["server"]
+[tool.uv]
+default-groups = ["dev", "prod"]
 [tool.uv.workspace]
 members = ["lib"]
 [tool.uv.sources]
@@ -90,7 +94,11 @@ authenticate = "always"`;
   const vouched = downloads
     .filter(({ vouchedBy }) => vouchedBy === "uv.lock")
     .map((entry) => entry.package.name);
-  expect(vouched.sort()).toEqual(["alpha", "checker"]);
+  expect(vouched.sort()).toEqual(["alpha", "checker", "server"]);
+  const needs = Object.values(dependenciesOf(manifestOf(root))).map(
+    ({ name, need }) => `${name} ${need}`,
+  );
+  expect(needs).toEqual(["alpha run", "checker test", "remote run", "server run", "uv build"]);
   expect(repositories).toMatchObject([{ vouchedBy: "uv.lock" }]);
 
   succeeded(
@@ -108,6 +116,7 @@ authenticate = "always"`;
     "alpha-1.0",
     "lib-2.0",
     "remote-3.0",
+    "server-1.0",
     "shop-1.0",
   ]);
 });
@@ -153,7 +162,9 @@ test("the user's uv.toml is used, other platforms' locked wheels ship, and a sta
   write(source, {
     "pyproject.toml": read(source, "pyproject.toml").replace('"fast"', '"fast", "apples"'),
   });
-  expect(failed(await cli([source], options), "LOCK_STALE")).toContain("uv:locked=false");
+  const stale = failed(await cli([source], options), "LOCK_STALE");
+  expect(stale).toMatch(/uv says:.*apples.*uv:locked=false/s);
+  expect(stale).not.toContain("cache");
 });
 
 test("source-only holds for uv, also with no lock file", async () => {
