@@ -1,5 +1,6 @@
 import path from "node:path";
 import { expect } from "vitest";
+import { dependenciesIn } from "../../../src/ecosystems/python/inventory/virtualenv.ts";
 import { cli, manifestOf, offline, releaseAndInstall, run, succeeded } from "../../helpers/cli.js";
 import { folder, write } from "../../helpers/files.js";
 import { gitRoute } from "../../helpers/origin.js";
@@ -66,3 +67,25 @@ testWith("python3")(
     );
   },
 );
+
+testWith("python3")("a virtualenv that a command made is listed without its seeds", async () => {
+  const root = folder();
+  succeeded(await run("python3", ["-m", "venv", "--without-pip", "env"], { cwd: root }));
+  const site = await output(`${root}/env/bin/python`, [
+    "-c",
+    "import site; print(site.getsitepackages()[0])",
+  ]);
+  const requires = ["leaf; python_version >= '3'"];
+  for (const { filename, content } of [
+    wheel("lib", "1.0", { requires }),
+    wheel("leaf", "2.0"),
+    wheel("setuptools", "65"),
+  ])
+    succeeded(
+      await run("unzip", ["-q", filename, "-d", site], { cwd: folder({ [filename]: content }) }),
+    );
+  expect(dependenciesIn(root, { root })).toEqual([
+    { type: "pypi", name: "leaf", version: "2.0", need: "run", neededBy: ["pypi:lib@1.0"] },
+    { type: "pypi", name: "lib", version: "1.0", need: "run", neededBy: [""] },
+  ]);
+});

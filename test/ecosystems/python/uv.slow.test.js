@@ -286,7 +286,7 @@ test("the uv sample is released with no configuration, and runs offline", async 
   expect(distributed(root).join(" ")).not.toContain("pytest");
 });
 
-test("a lock file that cannot be checked offline is installed, with a warning of what it lacks", async () => {
+test("a stale lock file is refused even where a dependency cannot be checked offline", async () => {
   const index = await startPythonIndex({ tls: false });
   index.publish(uvWheel, backend(), wheel("alpha", "1.0"));
   const more = `[dependency-groups]\ndev = ["alpha @ ${index.url}/packages/alpha-1.0-py3-none-any.whl"]`;
@@ -294,6 +294,5 @@ test("a lock file that cannot be checked offline is installed, with a warning of
   const options = { env: { UV_DEFAULT_INDEX: index.indexUrl } };
   await lock(source, options);
   write(source, project("shop", "1.0", { more, requires: ["beta"] }));
-  const { stderr } = await release(source, ["--no-verify"], options);
-  expect(stderr).toMatch(/may be out of date.*requires `beta`/s);
+  expect(failed(await cli([source], options), "LOCK_STALE")).toMatch(/uv says:.*beta/s);
 });
