@@ -77,13 +77,15 @@ function detect(root: string, earlier: readonly DetectedPart[]): DetectedPart[] 
 function buildFiles(folder: string, parts: readonly PartOptions[]): BuildFile[] {
   const scripts = parts.map(({ command = "" }) => command).join("\n");
   const run = /\bmake\b/.test(scripts) ? `${scripts}\n${readMakefile(folder)?.text}` : scripts;
-  const built = parts.some(({ recipe, command }) => recipe in DESCRIBERS || command);
+  const built = parts.some(({ recipe }) => recipe in DESCRIBERS);
   const systems = present(folder).map(({ file, recipe, mark }) => {
     const read =
       parts.some((part) => part.recipe === recipe) ||
       mark.test(run) ||
       isRunByPackage(folder, mark);
-    const remedy = `To build it too, pass parts+=${recipe} ${recipe}:recipe=${recipe}.`;
+    const remedy = parts.every(({ recipe }) => recipe === "command")
+      ? `To build with it instead, and have its install step, pass parts=${recipe} ${recipe}:recipe=${recipe}.`
+      : `To build it too, pass parts+=${recipe} ${recipe}:recipe=${recipe}.`;
     return { name: file, read, ...(!built && { remedy }) };
   });
   const managers = ["conan.lock", "conanfile.txt", "conanfile.py", "vcpkg.json"]
