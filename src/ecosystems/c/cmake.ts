@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { manifestFolder, runTests } from "../../recipes/compiled.js";
-import { acceptedVersions, type Least, tooOld } from "../../recipes/compiled-versions.js";
+import { acceptedVersions, highest, type Least, tooOld } from "../../recipes/compiled-versions.js";
 import { argumentsIn, givenVariables } from "../../recipes/option-values.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { readIfPresent } from "../../support/paths.js";
@@ -69,7 +69,8 @@ async function build(part: Part, last: string[]): Promise<void> {
 function least(part: Part): Least {
   const text = readIfPresent(path.join(part.path("directory", "."), "CMakeLists.txt"));
   const version = /^\s*cmake_minimum_required\s*\(\s*VERSION\s+"?(\d+(\.\d+)+)/im.exec(text)?.[1];
-  return { version: version ?? "3.15", why: "CMakeLists.txt" };
+  const stated = version ? [{ version, why: "CMakeLists.txt" }] : [];
+  return highest([...stated, { version: "3.15", why: "The cmake recipe" }])!;
 }
 
 function here(part: Part): Promise<string> {
