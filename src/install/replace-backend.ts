@@ -103,7 +103,7 @@ export function replacingBackend(replay: Backend, options: Replacing): Backend {
     if (!replaced?.outdated(id!.version)) return replay.answer(ask);
     throw notObeyed(
       `The build asks for the release's own ${id!.name} ${id!.version} by its URL, against ${replaced.pin?.description ?? replaced.offers[0]!.link.filename}.`,
-      "The installer looks past the lock files of npm, pip and uv parts only. Patch the lock file to name the new version, or make the release again.",
+      "The installer looks past the lock files of npm and Python parts only. Patch the lock file to name the new version, or make the release again.",
     );
   }
 

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
@@ -104,3 +105,26 @@ testWith("python3")(
     );
   },
 );
+
+test("a lock file that the installer cannot look past is refused until it is patched", async () => {
+  const root = unpacked(await npmRelease({ locked: true }));
+  const fixed = packageTarball({ name: "x", version: "1.0.1" });
+  write(root, { "release.cfg": FIX, "fixes/x-1.0.1.tgz": fixed });
+  const byHand = ["exec", "--", "npm", "ci"];
+  expect(failed(await install(root, byHand, { cwd: root }), "CHANGE_NOT_OBEYED")).toContain(
+    "x 1.0.0",
+  );
+
+  const prefix = folder();
+  succeeded(await install(root, ["--prefix", prefix]));
+  expect(read(prefix, "lib/app/node_modules/x/index.js")).toContain("x@1.0.1");
+
+  const lock = JSON.parse(read(root, "package-lock.json"));
+  const entry = lock.packages["node_modules/x"];
+  entry.version = "1.0.1";
+  entry.resolved = entry.resolved.replace("x-1.0.0", "x-1.0.1");
+  entry.integrity = `sha512-${createHash("sha512").update(fixed).digest("base64")}`;
+  write(root, { "package-lock.json": lock });
+  succeeded(await install(root, byHand, { cwd: root }));
+  expect(read(root, "node_modules/x/index.js")).toContain("x@1.0.1");
+});

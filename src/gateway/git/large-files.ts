@@ -13,11 +13,6 @@ export interface LargeFile {
   size: number;
 }
 
-export interface WithLargeFiles {
-  /** The blob of the repository's pack that holds each LFS file, by the file's SHA-256. */
-  largeFiles?: Record<string, string>;
-}
-
 /** The one LFS server that builds are told of. A digest says what is meant, whatever the repository. */
 export const LARGE_FILES = "lfs://gateway";
 

@@ -4,10 +4,10 @@ import type { GitRefs, RecordedRepository } from "../../cache/manifest.js";
 import type { SharedCache, Stored } from "../../cache/shared-cache.js";
 import { redactUrls } from "../../support/secrets.js";
 import { compareText } from "../../support/text.js";
-import type { Ask, GitAsk, GitRemote } from "../backend.js";
+import type { GitAsk, GitRemote } from "../backend.js";
 import { fetchFailed } from "../failures.js";
 import { fetchLargeFile } from "./large-fetch.js";
-import { type LargeFile, largeFileIn, parseWant, type WithLargeFiles } from "./large-files.js";
+import { type LargeFile, largeFileIn, parseWant } from "./large-files.js";
 import { GitMirror, type MirrorOptions, Refusal } from "./mirror.js";
 import { makeRepository, plainGit, presentObjects, writeRefs } from "./repository.js";
 
@@ -36,7 +36,7 @@ export class GitRecording {
     fs.writeFileSync(path.join(this.view, "objects/info/alternates"), `${objects}\n`);
   }
 
-  open(ask: GitAsk & Pick<Ask, "admit">): Promise<GitRemote | 401 | 404> {
+  open(ask: GitAsk): Promise<GitRemote | 401 | 404> {
     this.parts.add(ask.part);
     this.admit = ask.admit;
     return this.inTurn(async () => {
@@ -54,7 +54,7 @@ export class GitRecording {
   }
 
   /** The refs that the build fetched, and a pack of their objects that is the same every time. */
-  async finish(): Promise<RecordedRepository & WithLargeFiles & { body?: Stored }> {
+  async finish(): Promise<RecordedRepository & { body?: Stored }> {
     const base = { url: redactUrls(this.url), parts: [...this.parts].sort() };
     const vouchedBy = this.listed ? undefined : this.locked?.file;
     const all = this.allRefs();

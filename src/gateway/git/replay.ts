@@ -5,12 +5,12 @@ import { once } from "../../support/once.js";
 import { readProcess } from "../../support/processes.js";
 import type { GitRemote } from "../backend.js";
 import { notInRelease } from "../failures.js";
-import { largeFileIn, parseWant, type WithLargeFiles } from "./large-files.js";
+import { largeFileIn, parseWant } from "./large-files.js";
 import { makeRepository, PLAIN_GIT, plainGit, presentObjects, writeRefs } from "./repository.js";
 
 /** Serves a recorded repository from its pack, which is indexed under `temporary` on first use. */
 export function replayRepository(
-  recorded: RecordedRepository & WithLargeFiles,
+  recorded: RecordedRepository,
   distributions: string,
   temporary: string,
 ): GitRemote {
