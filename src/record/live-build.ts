@@ -56,7 +56,11 @@ export async function openLiveBuild(options: LiveBuildOptions): Promise<LiveBuil
   const place = { root, temporary, release, indexes, epoch };
   await network.probeClients(root);
   const reader = new CommandRunner({ ...context, ...place, facts: {} });
-  const { origin, config, outside } = await readConfiguration(reader, network, options.config);
+  const { origin, config, outside } = await readConfiguration(
+    reader,
+    network,
+    options.config,
+  ).finally(() => reader.gateway.close());
   await reader.settle();
   backend.obey(config);
   const job = { ...place, origin, outside, test };

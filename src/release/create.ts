@@ -10,20 +10,16 @@ import { type Stage, taskOf, warn } from "../support/events.js";
 import { Gateway } from "../gateway/gateway.js";
 import { withLog } from "../support/log.js";
 import { gatewayTransport } from "../run/downloads.js";
-import { openLiveBuild } from "../record/live-build.js";
 import { UserNetwork } from "../record/user-network.js";
 import { withTemporary } from "../support/temporary.js";
 import { assemble } from "./assemble.js";
-import { checkCreateOptions, configLocation, type CreateOptions, releaseEpoch } from "./options.js";
+import { checkCreateOptions, type CreateOptions, releaseEpoch } from "./options.js";
 import { LOCAL, type MachineProof, type Proof, prove } from "./proof.js";
 import { unpackRelease } from "../install/unpack-release.js";
-import { recordOnMachines } from "../record/machines.js";
 import { openMachines } from "./open-machines.js";
 import { targetNeeds } from "./target-needs.js";
 import { warnOfUnasked } from "./unasked.js";
-import { namedPackages } from "../record/system-packages.js";
-import { toolchainsFor, warnOfUnshipped } from "./standalone.js";
-import { WorkTree } from "./work-tree.js";
+import { recordBuild } from "./record-stage.js";
 
 export interface Release extends SideFiles {
   /** The archive's absolute path. */
@@ -75,7 +71,7 @@ async function runPipeline(
   network: UserNetwork,
 ): Promise<Release> {
   const task = { ...taskOf(options), temporary };
-  const { signal, keepTemp, format = "tgz", platforms = [], test = false } = options;
+  const { signal, keepTemp, format = "tgz", test = false } = options;
   const stage = (stage: Stage): void => options.onEvent?.({ type: "stage", stage });
   const output = path.resolve(options.output ?? ".");
   const pristine = path.join(temporary, "source");
@@ -100,54 +96,24 @@ async function runPipeline(
   const hidden = source.folder ? [source.folder] : [];
 
   stage("run");
-  const work = new WorkTree({ source, pristine, temporary, epoch, signal });
-  await work.copy();
-  const live = await openLiveBuild({
+  const { config, arguments: args, platforms, standalone } = options;
+  const tree = { pristine, epoch, network, test };
+  const recorded = await recordBuild({
     ...task,
-    test,
-    root: work.root,
-    base: source.folder ?? work.root,
-    config: configLocation(options.config, pristine, source.folder),
-    release: {
-      mode: "create",
-      platforms,
-      source: source.info,
-      folderName: source.lastSegment,
-      arguments: options.arguments ?? [],
-    },
-    network,
-    epoch,
-  });
-  const named = namedPackages(live.config);
-  const shipped = options.standalone
-    ? await toolchainsFor({ ...task, live, network, pristine, systemPackages: machines.length > 0 })
-    : undefined;
-  const runs = await recordOnMachines({
-    ...task,
-    live,
-    network,
+    ...tree,
+    source,
+    config,
+    arguments: args,
+    platforms,
+    standalone,
     machines,
     hidden,
-    shipped,
-    begin: work.begin,
   });
-  if (shipped) warnOfUnshipped(shipped, live, runs[0]!, task);
-  const recorded = await live.conclude();
+  const { work, live, runs, shipped } = recorded;
 
   stage("bundle");
   const history = await shipHistory(source, { ...task, pristine, recordings: work.runs });
-  const findings = {
-    task,
-    name: options.name,
-    ...history,
-    pristine,
-    epoch,
-    test,
-    live,
-    runs,
-    network,
-    shipped,
-  };
+  const findings = { ...tree, ...history, task, name: options.name, live, runs, shipped };
   const { manifest, additions, downloads } = await assemble(findings, await recorded.recording());
   const { name, installer, parts, project } = manifest;
   if (downloads === 0 && work.isUnchanged())
@@ -184,7 +150,7 @@ async function runPipeline(
       proof: proofs[0]!.proof,
       machines: proofs,
       sandboxed: [...runs, ...trials].every(({ sandboxed }) => sandboxed),
-      requires: targetNeeds(manifest, named),
+      requires: targetNeeds(manifest, recorded.systemPackages),
       unread: manifest.config.unread ?? [],
       installer,
       script: manifest.standalone?.script ?? null,
