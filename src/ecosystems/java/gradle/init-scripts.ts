@@ -68,10 +68,11 @@ if (fixedName) build.settingsEvaluated { settings ->
   if (settings.rootProject.name == settings.rootDir.name) settings.rootProject.name = fixedName
 }
 
+def valueOf = { it instanceof org.gradle.api.provider.Provider ? it.orNull : it }
 def tell = { project, archives ->
   def start = project.tasks.findByName('startScripts')
-  def main = start == null ? null : start.hasProperty('mainClass') ? start.mainClass.orNull : start.mainClassName
-  say(['module', project.path, start?.applicationName ?: project.name, main] + (start?.defaultJvmOpts ?: []).toList())
+  def main = start == null ? null : start.hasProperty('mainClass') ? start.mainClass : start.mainClassName
+  say(['module', project.path, valueOf(start?.applicationName) ?: project.name, valueOf(main)] + (valueOf(start?.defaultJvmOpts) ?: []).toList())
   archives.sort { it.name == 'jar' ? '' : it.name }.each { task ->
     def file = task.hasProperty('archiveFile') ? task.archiveFile.get().asFile : task.archivePath
     if (!(file.name =~ /-(sources|javadoc|tests?|test-fixtures)\.jar$/)) say(['archive', project.path, file])

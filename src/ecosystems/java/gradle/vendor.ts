@@ -26,7 +26,7 @@ def central = gradle.respondsTo('beforeSettings')
 def forSettings = { settings ->
   redirect(settings.pluginManagement.repositories, true)
   redirect(settings.buildscript.repositories, true)
-  central = settings.hasProperty('dependencyResolutionManagement') != null
+  central = settings.hasProperty('dependencyResolutionManagement') as boolean
   if (central) redirect(settings.dependencyResolutionManagement.repositories, true)
 }
 if (central) gradle.beforeSettings(forSettings)

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { xml, xmlFields } from "./xml.js";
-import { findCommand, readIfPresent } from "../../../support/paths.js";
+import { findCommand, isFile, readIfPresent } from "../../../support/paths.js";
 import type { Part } from "../../../recipes/recipe.js";
 import type { ToolRange } from "../jdk.js";
 import { type Distribution, publishedDigest, unpackTool } from "../unpack-tool.js";
@@ -31,9 +31,14 @@ export async function shippedMaven(part: Part): Promise<Distribution | null> {
   return JSON.parse(chosen) as Distribution | null;
 }
 
-/** Whether this run cannot do without an installed `mvn`. */
-export function needsInstalledMaven(part: Part): boolean {
-  return usesSystemMaven(part) || (part.release.mode !== "install" && !readWrapper(part));
+/** Whether the machine must have `mvn`: to build with, or to say which Maven ships and from where. */
+export async function needsInstalledMaven(part: Part): Promise<boolean> {
+  if (usesSystemMaven(part)) return true;
+  const asksIt = part.release.mode !== "install" && !readWrapper(part);
+  // An earlier part may have yet to make the folder, and a wrapper in it.
+  const present = isFile(path.join(part.path("directory", "."), "pom.xml"));
+  if (!present || !findCommand("java") || (asksIt && !findCommand("mvn"))) return asksIt;
+  return !(await shippedMaven(part));
 }
 
 function usesSystemMaven(part: Part): boolean {

@@ -18,13 +18,13 @@ export const mavenRecipe: Recipe = {
     test: "The shell command that tests; false for none. Default: the goals, with their tests.",
   },
 
-  prepare(part) {
+  async prepare(part) {
     part.path("directory", ".");
     for (const option of ["goals", "arguments"]) argumentsIn(part, option);
     if (!/^(system|\d[\w.-]*)?$/.test(part.options.maven ?? ""))
       throw part.invalid("maven", "is not a version", "Write one such as 3.9.9, or system.");
     needJava(part);
-    if (needsInstalledMaven(part)) part.needs({ command: "mvn" });
+    if (await needsInstalledMaven(part)) part.needs({ command: "mvn" });
   },
 
   checkMachine: checkJdk,

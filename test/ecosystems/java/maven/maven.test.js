@@ -132,7 +132,8 @@ distributionSha256Sum=${createHash("sha256").update(content).digest("hex")}\r\n`
 test("where the repository does not serve Maven, the installed one is used, with a warning", async () => {
   const home = settings((await startRepository()).url);
   const source = folder({ "pom.xml": pom("app", "3.0") });
-  const { stderr } = await release(source, VALIDATE, { home });
+  const { stderr, requires } = await release(source, VALIDATE, { home });
+  expect(requires).toContain("mvn");
   expect(stderr).toMatch(/does not serve Maven \d/);
   const result = await cli([source, "maven:maven=3.0.0"], { home });
   expect(failed(result, "CONFIG_VALUE")).toContain("your Maven repository lacks");

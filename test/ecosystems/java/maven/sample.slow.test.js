@@ -16,6 +16,7 @@ import {
 import { folder, list, read } from "../../../helpers/files.js";
 import { dependencyLines } from "../../../helpers/maven-repository.js";
 import { testWith } from "../../../helpers/tools.js";
+import { packaged } from "../../../packaging/support.js";
 
 const test = testWith("mvn", "javac");
 let making;
@@ -24,6 +25,7 @@ const made = () =>
 
 test("the Java sample installs, tests and runs offline with the Maven that it ships", async () => {
   const root = unpacked(await made());
+  expect((await made()).requires).toEqual(["java >=11", expect.stringMatching(/^node/)]);
   expect(distributed(root)).toContain("org.apache.maven.surefire-surefire-junit4-3.5.2.jar");
 
   const broken = folder({ mvn: "#!/bin/sh\nexit 1\n" });
@@ -73,4 +75,15 @@ test("a JDK that is too old for it stops the installer before anything is built"
   const result = await install(root, [], { env: { JAVA_HOME: folder(old) } });
   expect(failed(result, "TOOLCHAIN_MISMATCH")).toContain("Java 11 or later, for the project");
   expect(result.stderr).not.toContain("mvn");
+});
+
+test("its vendor form builds with the machine's own Maven", async () => {
+  // With --deb, the proof of the vendor form also places the files.
+  const { command, vendor } = await packaged((await made()).archive, ["--vendor", "--deb"]);
+  expect(command).toContain(" mvn --offline");
+  const { stdout } = await run("tar", ["-tf", vendor], { env: process.env });
+  expect(stdout).toContain(
+    "repository/commons-codec/commons-codec/1.17.1/commons-codec-1.17.1.jar",
+  );
+  expect(stdout).not.toContain("apache-maven");
 });
