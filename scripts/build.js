@@ -30,6 +30,7 @@ const selfContained = {
   format: "cjs",
   // The package's entry would bring in a whole DOM library; only its parser is used.
   alias: { htmlparser2: "./node_modules/htmlparser2/dist/esm/Parser.js" },
+  plugins: [importBuiltinsOnce(), leaveOutConnected(), onlyXmlEntities()],
   mainFields: ["module", "main"],
   legalComments: "none",
 };
@@ -37,13 +38,11 @@ await build({
   ...selfContained,
   entryPoints: ["src/record/worker.ts"],
   outfile: "dist/worker.cjs",
-  plugins: [importBuiltinsOnce(), leaveOutConnected()],
 });
 const { metafile } = await build({
   ...selfContained,
   entryPoints: ["src/cli/engine.ts"],
   outfile: "dist/engine.cjs",
-  plugins: [importBuiltinsOnce(), leaveOutConnected()],
   banner: { js: "// The source-release engine. Its licences are in engine-licenses.txt." },
   metafile: true,
 });
@@ -80,6 +79,18 @@ function leaveOutConnected() {
     setup(bundler) {
       bundler.onLoad({ filter: /\/src\/ecosystems\/[^/]+\/connected\.ts$/ }, () => ({
         contents: "export const connected = {};",
+      }));
+    },
+  };
+}
+
+/** The pages that an installer reads were written by us, and HTML's 2,000 names weigh 22 kB. */
+function onlyXmlEntities() {
+  return {
+    name: "entities",
+    setup(bundler) {
+      bundler.onLoad({ filter: /\/entities\/.*\/decode-data-html\.js$/ }, () => ({
+        contents: 'export { xmlDecodeTree as htmlDecodeTree } from "./decode-data-xml.js";',
       }));
     },
   };
