@@ -15,7 +15,9 @@ testWith("cargo", "cc")("the Rust sample is released, installed offline and run"
   succeeded(await run("cargo", ["generate-lockfile"], { cwd: source }));
   const { root, name } = await releaseAndInstall(source, [], { real: true });
   expect(name).toBe("rust-cli-1.0.0");
-  expect(distributed(root)).toEqual([expect.stringMatching(/^heck-0\.5\.\d+\.crate$/)]);
+  // A vendor folder needs the crates of tests and of other platforms too.
+  const crates = distributed(root).map((file) => file.replace(/-[\d.]+\.crate$/, ""));
+  expect(crates).toEqual(["diff", "heck", "windows-link"]);
   const result = await offline(path.join(root, "target/release/rust-cli"), ["Hello", "AirGap"]);
   expect(result.stdout).toBe("hello_air_gap\n");
 });
