@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { buildFiles } from "../../../src/ecosystems/javascript/build-files.js";
 import { parseOrigin } from "../../../src/ecosystems/javascript/installed/origin.js";
 import { isFor } from "../../../src/ecosystems/javascript/other-platforms.js";
+import { explain } from "../../../src/ecosystems/javascript/stale-lock.js";
 import { parsePlatform } from "../../../src/support/platform.js";
 import { offline, release, succeeded, unpacked } from "../../helpers/cli.js";
 import { folder, read } from "../../helpers/files.js";
@@ -70,4 +71,22 @@ test("a lock file stops a release only where the part follows none", () => {
   expect(refused({ "yarn.lock": "", "package.json": { packageManager: "npm@10" } }, "npm")).toEqual(
     [],
   );
+});
+
+test.each([
+  [
+    ` ERR_PNPM_OUTDATED_LOCKFILE  Cannot install with "frozen-lockfile" because pnpm-lock.yaml is not up to date with <ROOT>/package.json\n    specifiers in the lockfile ({}) don't match specs in package.json ({"late":"1"})\n`,
+    `specifiers in the lockfile ({}) don't match specs in package.json ({"late":"1"})`,
+  ],
+  [
+    "Error: ERR_PNPM_OUTDATED_LOCKFILE\n      * 1 dependency was added: late@1\n",
+    "1 dependency was added: late@1",
+  ],
+  [
+    '➤ YN0028: │ +    late: "npm:1"\n➤ YN0028: │ The lockfile would have been modified by this install, which is explicitly forbidden.\n',
+    '+ late: "npm:1"',
+  ],
+])("a stale lock file's message has the difference that its tool printed: %#", (output, detail) => {
+  const { code, message } = explain(output);
+  expect([code, message.split("\n").at(-1).trim()]).toEqual(["LOCK_STALE", detail]);
 });

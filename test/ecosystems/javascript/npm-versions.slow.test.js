@@ -15,17 +15,11 @@ import { exists, folder, read, write } from "../../helpers/files.js";
 import { gitRoute, startOrigin } from "../../helpers/origin.js";
 import { packageTarball, startRegistry } from "../../helpers/registry.js";
 import { repository } from "../../helpers/tools.js";
-import { realPackage } from "./support.js";
+import { republish, withNpm } from "./support.js";
 
 const version = "1.0.0";
 const scripts = { postinstall: "touch ran" };
 
-/** The variables of a user who has that version of npm. */
-function withNpm(spec) {
-  const bin = folder();
-  fs.symlinkSync(path.join(realPackage(spec).root, "bin/npm-cli.js"), path.join(bin, "npm"));
-  return { PATH: `${bin}:${process.env.PATH}` };
-}
 const [NINE, TWELVE] = ["npm@9.9.4", "npm@12.2.3"];
 const ran = (root) => ["one", "two"].filter((name) => exists(root, "node_modules", name, "ran"));
 
@@ -75,21 +69,33 @@ test("npm 9 skips the scripts that npm 12 did, which are named, until the rules 
   expect(ran(changed)).toEqual(["one", "two"]);
 });
 
-test("a minimum release age steers the recording, and not a target whose clock is behind", async () => {
-  const registry = await startRegistry({ tls: false });
-  for (const version of ["1.0.0", "1.1.0"]) registry.publish({ name: "dep", version });
-  registry.pages.dep.time["1.1.0"] = new Date().toISOString();
-  const source = folder({
-    "package.json": { name: "app", version, dependencies: { dep: "1" } },
-    ".npmrc": "min-release-age=7\n",
-  });
-  const env = withNpm(TWELVE);
-  const root = unpacked(await release(source, ["--no-verify"], { home: registry.home, env }));
-  const clock = folder({ "behind.cjs": "const { now } = Date; Date.now = () => now() - 1e12;" });
-  const behind = `npm:environment=NODE_OPTIONS=--require=${clock}/behind.cjs`;
-  succeeded(await install(root, [behind], { env }));
-  expect(read(root, "node_modules/dep/index.js")).toContain("dep@1.0.0");
-});
+test.each([
+  ["npm", TWELVE, { ".npmrc": "min-release-age=7\n" }],
+  ["pnpm", "pnpm@10.34.10", { "pnpm-workspace.yaml": "minimumReleaseAge: 10000\n" }],
+])(
+  "%s's minimum release age steers the recording, and not a target whose clock is behind",
+  async (tool, spec, files) => {
+    const registry = await startRegistry({ tls: false });
+    for (const version of ["1.0.0", "1.1.0"]) registry.publish({ name: "dep", version });
+    registry.pages.dep.time["1.1.0"] = new Date().toISOString();
+    if (tool !== "npm") republish(registry, spec);
+    const env = tool === "npm" ? withNpm(spec) : {};
+    const source = folder({
+      "package.json": { name: "app", dependencies: { dep: "1" } },
+      ...files,
+    });
+    const root = unpacked(await release(source, ["--no-verify"], { home: registry.home, env }));
+    const clock = folder({ "behind.cjs": "const { now } = Date; Date.now = () => now() - 1e12;" });
+    // NODE_OPTIONS must stay as it is, since it leads Node to the gateway.
+    const bin = folder({
+      node: `#!/bin/sh\nexec ${process.execPath} -r ${clock}/behind.cjs "$@"\n`,
+    });
+    fs.chmodSync(path.join(bin, "node"), 0o755);
+    const behind = `${tool}:environment=PATH=${bin}:${env.PATH ?? process.env.PATH}`;
+    succeeded(await install(root, [behind], { env }));
+    expect(read(root, "node_modules/dep/index.js")).toContain("dep@1.0.0");
+  },
+);
 
 test("a stale lock file is named with its cause, and locked=false goes on from it", async () => {
   const registry = await startRegistry({ tls: false });

@@ -30,6 +30,13 @@ export function republish(registry, spec) {
   registry.routes[new URL(dist.tarball).pathname] = tarball;
 }
 
+/** The variables of a user who has that version of npm. */
+export function withNpm(spec) {
+  const bin = folder();
+  fs.symlinkSync(path.join(realPackage(spec).root, "bin/npm-cli.js"), path.join(bin, "npm"));
+  return { PATH: `${bin}:${process.env.PATH}` };
+}
+
 const script = (spec, file) => ({
   packages: [spec],
   command: () => ["node", path.join(realPackage(spec).root, file)],

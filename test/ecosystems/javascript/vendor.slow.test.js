@@ -2,12 +2,20 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { cli, failed, offline, release, succeeded } from "../../helpers/cli.js";
-import { folder, read } from "../../helpers/files.js";
+import {
+  cli,
+  failed,
+  offline,
+  release,
+  run,
+  succeeded,
+  userEnvironment,
+} from "../../helpers/cli.js";
+import { exists, folder, read } from "../../helpers/files.js";
 import { gitRoute, startOrigin } from "../../helpers/origin.js";
 import { packageTarball, startRegistry } from "../../helpers/registry.js";
 import { repository, testWith } from "../../helpers/tools.js";
-import { HELLO, MANAGERS, publishEngine, republish, workspaceProject } from "./support.js";
+import { HELLO, MANAGERS, publishEngine, republish, withNpm, workspaceProject } from "./support.js";
 
 const version = "1.0.0";
 let registry, host;
@@ -28,6 +36,11 @@ beforeAll(async () => {
 
 const packaged = async (archive, ...args) =>
   JSON.parse(succeeded(await cli(["package", archive, "--vendor", "--json", ...args])).stdout);
+function extracted({ packages }) {
+  const root = folder();
+  execFileSync("dpkg-deb", ["-x", packages.find((file) => file.endsWith(".deb")), root]);
+  return root;
+}
 const builds = { "pnpm-workspace.yaml": "packages: [packages/*]\nallowBuilds:\n  engine: true\n" };
 
 for (const { manager, link, files, scripts } of [
@@ -48,6 +61,18 @@ for (const { manager, link, files, scripts } of [
         ...(manager !== "npm" && { packageManager: manager }),
       };
       const source = folder({ ...workspaceProject(manifest, link), ...files });
+      if (manager === "yarn@1.22.22") {
+        // Only from a lock file does its release leave out the packages of other platforms.
+        const [program, ...args] = MANAGERS[manager].command();
+        const cwd = folder(workspaceProject(manifest, link));
+        const env = {
+          ...userEnvironment(registry),
+          YARN_DISABLE_SELF_UPDATE_CHECK: "true",
+          YARN_REGISTRY: registry.url,
+        };
+        succeeded(await run(program, [...args, "install", "--ignore-scripts"], { cwd, env }));
+        fs.copyFileSync(path.join(cwd, "yarn.lock"), path.join(source, "yarn.lock"));
+      }
       const { archive } = await release(source, ["--no-verify", "--format=tar"], registry);
       const made = await packaged(archive, "--deb", "--build");
       if (["npm", "pnpm@10.34.10"].includes(manager)) {
@@ -55,8 +80,7 @@ for (const { manager, link, files, scripts } of [
         expect(fs.readFileSync(again.vendor).equals(fs.readFileSync(made.vendor))).toBe(true);
       }
 
-      const root = folder();
-      execFileSync("dpkg-deb", ["-x", made.packages.find((file) => file.endsWith(".deb")), root]);
+      const root = extracted(made);
       const placed = path.join(root, "usr/lib/shop");
       expect(read(root, "usr/bin/hello")).toContain("/usr/lib/shop/packages/app/built.js");
       expect(succeeded(await offline("node", [`${placed}/packages/app/built.js`])).stdout).toBe(
@@ -84,3 +108,33 @@ test("a Git package, which npm's cache cannot hold, is named", async () => {
     "/cloned.git",
   );
 });
+
+testWith("dpkg-buildpackage", "dh")(
+  "the plain npm skips the recorded scripts, and a start script gets a launcher",
+  async () => {
+    for (const name of ["one", "two"])
+      registry.publish({ name, version, scripts: { postinstall: "touch ran" } });
+    const source = folder({
+      "package.json": {
+        name: "app",
+        version,
+        scripts: { postinstall: "echo own > own", start: "cat own" },
+        dependencies: { one: "1", two: "1" },
+        allowScripts: { one: true },
+      },
+    });
+    const user = { home: registry.home, env: withNpm("npm@12.2.3") };
+    const made = await packaged(
+      (await release(source, ["--no-verify"], user)).archive,
+      "--deb",
+      "--build",
+    );
+    const placed = path.join(extracted(made), "usr/lib/app");
+    expect(["one", "two"].map((name) => exists(placed, "node_modules", name, "ran"))).toEqual([
+      true,
+      false,
+    ]);
+    expect(read(placed, "../../bin/app")).toContain("/usr/lib/app/.start.sh");
+    expect(succeeded(await offline(path.join(placed, ".start.sh"), [])).stdout).toBe("own\n");
+  },
+);

@@ -45,6 +45,10 @@ export const setUpPnpm: SetUp = async (part, directory) => {
         "install",
         locking === "frozen" ? "--frozen-lockfile" : "--no-frozen-lockfile",
         ...(modern ? [] : ["--prod=false"]),
+        // In pnpm 10, pnpm-workspace.yaml wins over variables, and an age of 0 here means "before now".
+        ...(part.release.mode === "install" && semver.major(version) === 10
+          ? ["--config.minimum-release-age=", "--config.trust-policy=off"]
+          : []),
       ],
       creates: ["pnpm-lock.yaml"],
     }),
