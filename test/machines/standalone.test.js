@@ -65,7 +65,7 @@ test("Cargo and Maven samples and a native addon run on a bare root, with the sy
   const refused = await machine.run("sh install.sh");
   expect([refused.status, refused.stderr]).toEqual([
     1,
-    expect.stringContaining("sh install.sh --system-packages"),
+    expect.stringContaining(`sh ${machine.top}/install.sh --system-packages`),
   ]);
   await machine.output("sh install.sh --system-packages --prefix /opt");
   const printed = await machine.output(`/opt/bin/rust-cli Source Release
