@@ -32,7 +32,7 @@ test("in a pipe, progress is plain lines on stderr, and the summary's next comma
 });
 
 test("-v shows the build's output, and -q only the archive's path", async () => {
-  const source = project("echo chat''ter");
+  const source = project("echo chat''ter | tee out");
   expect(succeeded(await cli([source, "-v", "--no-verify"])).stderr).toContain("chatter\n");
   expect(await cli([source, "-q", "--no-verify"])).toEqual({
     status: 0,
