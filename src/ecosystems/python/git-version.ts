@@ -30,12 +30,26 @@ export async function withGitVersion<T>(
   if (!needsHelp(part)) return build({});
   const file = path.join(part.root, ARCHIVAL);
   const own = isFile(file) ? fs.readFileSync(file) : undefined;
+  const putBack = setRepositoryAside(part, directory);
   try {
     return await build(writeGitVersion(part, directory));
   } finally {
+    putBack();
     if (own) fs.writeFileSync(file, own);
     else fs.rmSync(file, { force: true });
   }
+}
+
+/** hatch-vcs prefers a repository to the file, and has no variable for one project's version. */
+function setRepositoryAside(part: Part, directory: string): () => void {
+  const [repository, aside] = [path.join(part.root, ".git"), path.join(part.home, "git-aside")];
+  const isHatch = at(readPyproject(directory), "tool", "hatch", "version", "source") === "vcs";
+  // Only the repository that this run has made holds that file.
+  const isLent = isFile(path.join(repository, "source-release"));
+  if (!isHatch || !isLent || !part.lookup("release", "version")) return () => {};
+  fs.rmSync(aside, { recursive: true, force: true });
+  fs.renameSync(repository, aside);
+  return () => fs.renameSync(aside, repository);
 }
 
 /**
