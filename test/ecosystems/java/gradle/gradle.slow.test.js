@@ -22,6 +22,7 @@ import { testWith } from "../../../helpers/tools.js";
 
 const test = testWith("gradle", "javac", "zip");
 const PASSWORD = "gradle-secret-4f1c";
+const QUICK_JVM = 'JAVA_TOOL_OPTIONS="$JAVA_TOOL_OPTIONS -XX:TieredStopAtLevel=1"';
 const sha256 = (content) => createHash("sha256").update(content).digest("hex");
 
 /** A distribution whose `gradle` is `script`. */
@@ -49,7 +50,7 @@ test("a build with buildSrc, a plugin, a login and the user's repository runs fr
   const installed = execFileSync("sh", ["-c", "command -v gradle"], { encoding: "utf8" }).trim();
   const source = path.join(folder(), "my-tool");
   const files = {
-    ...(await wrapper(distribution(`exec ${installed} "$@"`))),
+    ...(await wrapper(distribution(`${QUICK_JVM} exec ${installed} "$@"`))),
     "gradle.properties": "org.gradle.daemon=true\nversion=2.5\n",
     "buildSrc/build.gradle": "dependencies { runtimeOnly 'org.example:for-logic:1' }",
     "buildSrc/src/main/resources/main-class": "Main",
@@ -83,6 +84,7 @@ test("a build with buildSrc, a plugin, a login and the user's repository runs fr
       }`,
   };
   const made = await release(source, ["--no-verify"], { home });
+  expect(made.name).toBe("my-tool-2.5");
   const root = unpacked(made);
   expect(distributed(root).filter((name) => name.endsWith(".zip"))).toHaveLength(1);
   expect(manifestOf(root).toolchain.tools).not.toHaveProperty("gradle");
