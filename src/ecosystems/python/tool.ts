@@ -9,9 +9,12 @@ import { parseRequirements } from "./standards/requirement.js";
 import { pipInstall } from "./run-pip.js";
 import { Virtualenv } from "./virtualenv.js";
 
-/** Where a part keeps its package manager, apart from the project's packages. */
+/**
+ * Where a part keeps its package manager, apart from the project's packages. It is named as their
+ * virtualenv is, so that a check over the whole tree which passes over the one passes over both.
+ */
 export function toolsOf(part: Part): Virtualenv {
-  return new Virtualenv(path.join(part.home, "python-tools", part.name));
+  return new Virtualenv(path.join(part.home, "python-tools", part.name, ".venv"));
 }
 
 /** Installs a package manager from the index, so that it ships, even if this machine has it. */
