@@ -4,7 +4,7 @@ import type { Manifest } from "../cache/manifest.js";
 import { parseAssignment } from "../config/arguments.js";
 import type { Config } from "../config/config.js";
 import { note, type Task, taskOf, warn } from "../support/events.js";
-import { withReplay } from "../install/install.js";
+import { withReplay } from "../install/replay.js";
 import { checkPackageOptions, METADATA_OPTIONS, packageName } from "../install/package-options.js";
 import type { Unpacked } from "../install/unpack-release.js";
 import { PreparedBuild } from "../run/prepared-build.js";
