@@ -90,6 +90,7 @@ function summary(release: Release, platforms: string[] = []): string {
   const archive = relative.startsWith("..") ? release.archive : relative;
   const word = (file: string): string => shellQuote(file.startsWith("-") ? `./${file}` : file);
   const unpack = archive.endsWith(".zip") ? "unzip -q" : "tar xf";
+  const packages = release.systemPackages.join(", ");
   const rows = {
     parts: describeParts(release.parts),
     ...(release.unread.length > 0 && {
@@ -107,7 +108,7 @@ function summary(release: Release, platforms: string[] = []): string {
   return [
     `\n${paint("bold", `Released ${archive}`, process.stdout)} (${formatBytes(release.size)})`,
     ...Object.entries(rows).map(([label, value]) => `  ${label.padEnd(10)} ${value}`),
-    "\nTo build it, with no network:",
-    `  ${unpack} ${word(archive)} && ${release.script ? "sh" : "node"} ${word(`${release.name}/${release.script ?? release.installer}`)}`,
+    `\nTo build it, with no network${packages ? ` (as root, which first installs ${packages})` : ""}:`,
+    `  ${unpack} ${word(archive)} && ${release.script ? "sh" : "node"} ${word(`${release.name}/${release.script ?? release.installer}`)}${packages ? " --system-packages" : ""}`,
   ].join("\n");
 }

@@ -1,3 +1,4 @@
+import path from "node:path";
 import type { ConfigOrigin, MachineRecord, Manifest } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
 import { CommandRunner, type RunnerOptions } from "../run/command-runner.js";
@@ -7,6 +8,7 @@ import type { EscapeWatch } from "../sandbox/escapes.js";
 import { type Task, taskOf } from "../support/events.js";
 import { redactUrls } from "../support/secrets.js";
 import { compareText } from "../support/text.js";
+import { namingHiddenFile } from "../sandbox/hidden-file.js";
 
 /** What a live build's engine is told. It is plain data, since the engine may run in a sandbox. */
 export interface PartsJob extends Pick<
@@ -77,6 +79,8 @@ export async function runParts(job: PartsJob, context: PartsContext): Promise<Pa
       dependencies: build.dependencies,
       asked: [...runner.asked],
     };
+  } catch (error) {
+    throw escapes ? namingHiddenFile(error, path.dirname(temporary)) : error;
   } finally {
     await runner.close();
   }

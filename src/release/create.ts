@@ -37,6 +37,8 @@ export interface Release extends SideFiles {
   sandboxed: boolean;
   /** What a target must have, such as `node >=20.19`. */
   requires: string[];
+  /** The system packages that ship, aside from those that they need. */
+  systemPackages: string[];
   /** Lock and build files at the root that no part reads. */
   unread: string[];
   /** The name of the install script. */
@@ -151,6 +153,9 @@ async function runPipeline(
       machines: proofs,
       sandboxed: [...runs, ...trials].every(({ sandboxed }) => sandboxed),
       requires: targetNeeds(manifest, recorded.systemPackages),
+      systemPackages: [
+        ...new Set(runs.flatMap(({ machine }) => machine?.systemPackages?.wanted ?? [])),
+      ],
       unread: manifest.config.unread ?? [],
       installer,
       script: manifest.standalone?.script ?? null,

@@ -25,7 +25,7 @@ export function targetNeeds(manifest: Manifest, systemPackages: readonly string[
     });
   const systems = records.flatMap((record) => (record.systemPackages && record.system) || []);
   const git =
-    manifest.repositories.some(({ file }) => file) &&
+    (manifest.source.asksGit || manifest.repositories.some(({ file }) => file)) &&
     !commands.includes("git") &&
     commands.length > 0;
   return [

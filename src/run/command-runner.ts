@@ -74,7 +74,6 @@ export class CommandRunner {
       const listening = await this.gateway.listen();
       options.secrets.hide(listening.password);
       this.makeHome();
-      this.takeGitBack = lendGit(options, this.home);
       const { root, temporary, epoch, indexes, release, shipped } = options;
       const env = await buildEnvironment(listening, {
         root,
@@ -94,9 +93,11 @@ export class CommandRunner {
     return this.options.held?.(part) ?? this.answered(part);
   }
 
+  /** Lends the repository too, which must see the source before any recipe has written to it. */
   makeHome(): void {
     fs.mkdirSync(this.home, { recursive: true });
     fs.writeFileSync(path.join(this.options.root, STATE, ".gitignore"), "*\n");
+    this.takeGitBack ??= lendGit(this.options, this.home);
   }
 
   /** Has the clients start to fill their stores, while the parts get ready. */

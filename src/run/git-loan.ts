@@ -3,7 +3,7 @@ import path from "node:path";
 import type { ReleaseInfo } from "../recipes/recipe.js";
 import { installerOf } from "../recipes/release-layout.js";
 import { errorCode } from "../support/errors.js";
-import { type Task, warn } from "../support/events.js";
+import { note, type Task, warn } from "../support/events.js";
 import { DISTRIBUTIONS, findCommand, isFolder, readIfPresent, STATE } from "../support/paths.js";
 import { HISTORY_FILE, type History, recordingFiles } from "./git-history.js";
 import { writeRepository } from "./git-repository.js";
@@ -60,7 +60,9 @@ export function lendGit(options: LoanOptions, home: string): () => void {
   }
 
   const git = findCommand("git");
-  if (!git && histories.some(({ asked }) => asked)) {
+  if (!git && recording && histories.length > 0) {
+    note(options, "This machine has no Git, so the build cannot ask it for a version.");
+  } else if (!git && histories.some(({ asked }) => asked)) {
     const message =
       "The build ran Git when the release was made, and this machine has none. What it took from Git, such as its version, may now be missing: install git.";
     warn(options, message);

@@ -99,7 +99,7 @@ function bypassed(places: string[], certain: boolean): ReleaseError {
   return new ReleaseError(
     "GATEWAY_BYPASSED",
     `A client went around the gateway, so it got nothing and the release would lack what it ${certain ? "asked for at" : "looked up or asked for at"}:${listed(places)}`,
-    "Let it use $https_proxy and $SSL_CERT_FILE, or fetch the file in a `download` part. " +
+    "Let it use $http_proxy, $https_proxy and $SSL_CERT_FILE, or fetch the file in a `download` part. " +
       `If the build can do without it, add release:skip-urls=${example}.`,
   );
 }

@@ -14,7 +14,7 @@ import {
 import { folder, read, write } from "../helpers/files.js";
 import { digestOf, startPythonIndex, wheel } from "../helpers/python-index.js";
 import { packageTarball, startRegistry } from "../helpers/registry.js";
-import { testWith } from "../helpers/tools.js";
+import { commit, testWith } from "../helpers/tools.js";
 
 const FIX = "[release]\nfind-links = fixes\n[versions]\nx = 1.0.1\n";
 
@@ -24,13 +24,19 @@ async function npmRelease({ locked }) {
   registry.publish({ name: "x", version: "1.0.0" });
   registry.publish({ name: "y", version: "1.0.0", dependencies: { x: "^1.0.0", base: "1" } });
   const cwd = folder({
-    "package.json": { name: "app", version: "1.0.0", dependencies: { y: "1" } },
+    "package.json": {
+      name: "app",
+      version: "1.0.0",
+      dependencies: { y: "1" },
+      scripts: { build: "git status --short -uno > changed" },
+    },
   });
   const { home } = registry;
   if (locked)
     succeeded(
       await run("npm", ["install", "--package-lock-only"], { cwd, env: userEnvironment({ home }) }),
     );
+  commit(cwd);
   return release(cwd, ["--no-verify"], { home });
 }
 
@@ -52,6 +58,7 @@ test.each([false, true])(
     expect(read(root, "node_modules/x/index.js")).toContain("x@1.0.1");
     expect(read(root, "node_modules/helper/index.js")).toContain("helper@2.0.0");
     expect(locked && read(root, "package-lock.json")).toBe(lock);
+    expect(read(root, "changed")).toBe("");
 
     // By arguments, and under the old version.
     fs.rmSync(path.join(root, "release.cfg"));

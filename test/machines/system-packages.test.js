@@ -52,7 +52,7 @@ async function expectShipped({ root, distrusting, sources, versions }) {
   expect(
     machines[0].systemPackages.packages.map(({ name, version }) => `${name} ${version}`),
   ).toEqual(versions);
-  expect(downloads).toHaveLength(2);
+  expect([downloads.length, made.systemPackages]).toEqual([2, ["greeter"]]);
 
   const target = targetMachine(root, made);
   const state = `find ${sources} -type f -exec cksum {} + | sort`;

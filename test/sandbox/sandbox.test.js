@@ -151,7 +151,9 @@ test("a recipe's own code is in the sandbox too, and tests may try a host", asyn
 test("with sandbox = false the home is in reach, and the summary says what was not shown", async () => {
   const user = account("root", { data: "mine" });
   const source = folder({ "release.cfg": commandConfig(`cp ${user.listedHome}/data out`) });
-  failed(await user.cli([source]), "COMMAND_FAILED");
+  expect(failed(await user.cli([source]), "COMMAND_FAILED")).toContain(
+    `cannot see ${user.listedHome}`,
+  );
   const cwd = folder();
   const made = succeeded(await user.cli([source, "release:sandbox=false", "-n", "app"], { cwd }));
   expect(made.stdout).toMatch(

@@ -45,9 +45,11 @@ test("two lock files are an error that names an argument, and that argument sett
   ]);
 });
 
-test("a recipe that passes over another tool's lock file says so", async () => {
+test("a recipe that passes over another tool's lock file stops, unless it is told to go on", async () => {
   const source = folder({ "package.json": {}, "pnpm-lock.yaml": "" });
-  const { stderr } = await release(source, ["pnpm:recipe=npm", "--no-verify"]);
+  const args = ["pnpm:recipe=npm", "--no-verify"];
+  expect(failed(await cli([source, ...args]), "LOCK_UNREAD")).toContain("pnpm-lock.yaml");
+  const { stderr } = await release(source, [...args, "release:ignore-files=pnpm-lock.yaml"]);
   expect(stderr).toContain("npm does not follow pnpm-lock.yaml");
 });
 
