@@ -34,7 +34,9 @@ export async function withReplay<T>(
     backend: replayBackend(manifest, path.join(root, DISTRIBUTIONS), temporary),
     shipped: shippedPackages(manifest, path.join(root, DISTRIBUTIONS)),
   };
-  const { origin, backend, shipped, replacements, watch }: Replay = options.mayBeChanged
+  // The first releases recorded neither their packages nor their choices, so no change shows in them.
+  const comparable = options.mayBeChanged && manifest.dependencies;
+  const { origin, backend, shipped, replacements, watch }: Replay = comparable
     ? await obeyChanges(released, manifest, { ...options, facts })
     : released;
   const runner = new CommandRunner({
