@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { maven } from "../../../../src/ecosystems/java/ecosystem.js";
+import { java } from "../../../../src/ecosystems/java/ecosystem.js";
 import { folder } from "../../../helpers/files.js";
 
 const POM = `<project><!-- <version>0</version> -->
@@ -17,7 +17,7 @@ test.each([
   ],
 ])("a POM in %s describes the project", (_, bytes) => {
   const root = folder({ "pom.xml": bytes, ".mvn/maven.config": "-Drevision=2.5\n" });
-  expect(maven.describe(root)).toEqual({
+  expect(java.describe(root)).toEqual({
     name: "tool",
     version: "2.5",
     summary: "Prüft <alles> & mehr",
@@ -27,5 +27,5 @@ test.each([
 
 test("a version that only a remote parent defines is left out", () => {
   const pom = "<project><artifactId>tool</artifactId><version>${far}</version></project>";
-  expect(maven.describe(folder({ "pom.xml": pom }))).toEqual({ name: "tool" });
+  expect(java.describe(folder({ "pom.xml": pom }))).toEqual({ name: "tool" });
 });
