@@ -82,6 +82,8 @@ describe.each([
         name: "app",
         version: "1.0.0",
         dependencies: { "@scope/native": "^2" },
+        // npm 12 runs no script that is not approved.
+        allowScripts: { "@scope/native": true },
         scripts: { build: "npx --yes tool > tool.out" },
       },
     });
