@@ -218,7 +218,8 @@ test("verify refuses what is no release, and --no-build runs no code", async () 
 test("--keep-temp keeps the temporary folder, which otherwise goes", async () => {
   const TMPDIR = folder();
   await release(simple(), [], { env: { TMPDIR } });
-  expect(list(TMPDIR)).toEqual([]);
+  // On a new Node, npm keeps its compiled code there whenever it runs.
+  expect(list(TMPDIR).filter((name) => !name.startsWith("node-compile-cache"))).toEqual([]);
   const { stderr } = await release(simple(), ["--keep-temp", "--no-verify"], { env: { TMPDIR } });
   expect(exists(/kept in (.*)/.exec(stderr)[1], "source/release.cfg")).toBe(true);
 });
