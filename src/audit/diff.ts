@@ -11,6 +11,7 @@ import { type Contents, describeContents, type Inspection } from "./inspect.js";
 import { allFiles, type InventoryFile } from "./inventory.js";
 import { type OpenRelease, withRelease } from "./open-release.js";
 import { describeOrigin } from "./wording.js";
+import { SOURCE_FILES } from "../install/source-files.js";
 
 export interface DiffOptions extends Task {
   /** The earlier archive. */
@@ -132,9 +133,11 @@ function compareTrees(before: Side["digests"], after: Side["digests"]): Differen
   };
 }
 
-/** The manifest and the checksums are left out, since they change whenever a download does. */
+/** The lists and digests are left out, since they change whenever a download or a file does. */
 async function digestTree({ root, tree }: OpenRelease, { signal }: Task): Promise<Side["digests"]> {
-  const lists = ["manifest.json", "SHA256SUMS"].map((name) => `${DISTRIBUTIONS}/${name}`);
+  const lists = ["manifest.json", "SHA256SUMS", SOURCE_FILES].map(
+    (name) => `${DISTRIBUTIONS}/${name}`,
+  );
   const pace = pacer(signal);
   const digests = new Map<string, string>();
   for (const { path, stats } of tree.filter(({ path }) => !lists.includes(path))) {
