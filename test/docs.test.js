@@ -30,7 +30,9 @@ test("every error code is in a table of the docs, and every code there is real",
 
 test("every option is on its page", () => {
   const absent = (text, names) => names.filter((name) => !text.includes(`\`${name}\``));
-  expect(absent(read(ROOT, "docs/options.md"), [...RELEASE_OPTIONS, ...PART_OPTIONS])).toEqual([]);
+  expect(
+    absent(read(ROOT, "docs/reference/options.md"), [...RELEASE_OPTIONS, ...PART_OPTIONS]),
+  ).toEqual([]);
   for (const [name, recipe] of recipes) {
     const own = under("docs", /\.md$/)
       .map((page) => read(page))
@@ -43,15 +45,42 @@ test("every option is on its page", () => {
 });
 
 test("every export is on the library's page", () => {
-  const page = read(ROOT, "docs/library.md");
+  const page = read(ROOT, "docs/reference/library.md");
   expect(Object.keys(library).filter((name) => !new RegExp(`\`${name}\\b`).test(page))).toEqual([]);
 });
 
-test("every link leads to a file, and the README lists every page", () => {
-  const targets = (page) =>
-    [...read(page).matchAll(/\]\((?!\w+:)([^)#]+)/g)].map(([, link]) =>
-      path.resolve(path.dirname(page), link),
-    );
-  expect(pages.flatMap(targets).filter((file) => !fs.existsSync(file))).toEqual([]);
-  expect(pages.slice(1).filter((page) => !targets(pages[0]).includes(page))).toEqual([]);
+const withoutExamples = (page) => read(page).replace(/^ *```[^]*?^ *```/gm, "");
+const links = (page) =>
+  [...withoutExamples(page).matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]+))?\)/g)].map(
+    ([, file, anchor]) => ({
+      page,
+      file: file ? path.resolve(path.dirname(page), file) : page,
+      anchor,
+    }),
+  );
+/** The anchors that GitHub gives a page's headings. */
+const anchors = (page) =>
+  [...withoutExamples(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+
+test("every link leads to a file, and to a heading that the file has", () => {
+  const broken = ({ file, anchor }) =>
+    !fs.existsSync(file) || (anchor && !anchors(file).includes(anchor));
+  expect([...pages, path.join(ROOT, "CONTRIBUTING.md")].flatMap(links).filter(broken)).toEqual([]);
+});
+
+test("the README or the reference's index lists every page", () => {
+  const indexes = [pages[0], path.join(ROOT, "docs/reference/README.md")];
+  const listed = indexes.flatMap(links).map(({ file }) => file);
+  expect(pages.slice(1).filter((page) => !listed.includes(page))).toEqual([]);
+});
+
+test("every page that the source names exists", () => {
+  const named = [...code.matchAll(/\bdocs\/[\w/-]+\.md/g)].map(([page]) => page);
+  expect(named.length).toBeGreaterThan(0);
+  expect(named.filter((page) => !fs.existsSync(path.join(ROOT, page)))).toEqual([]);
 });

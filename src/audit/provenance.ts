@@ -9,7 +9,7 @@ import { componentsOf } from "./components.js";
 import { type AuditOptions, type OpenRelease, withRelease } from "./open-release.js";
 import { isOurs } from "./own-files.js";
 
-/** docs/audit.md describes the parameters of this type. */
+/** docs/reference/audit.md describes the parameters of this type. */
 const BUILD_TYPE = "urn:source-release:create:v1";
 
 /** An in-toto statement with SLSA provenance v1, ready for `JSON.stringify`. It is not signed. */

@@ -1,4 +1,4 @@
-/** A package that a part installed. docs/archive.md describes each field. */
+/** A package that a part installed. docs/reference/archive.md describes each field. */
 export interface Dependency {
   /** A package-URL type, with the name and version that the package gives itself. */
   type: string;

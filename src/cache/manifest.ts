@@ -4,7 +4,7 @@ import type { Standalone } from "../support/standalone.js";
 
 export const FORMAT = 1;
 
-/** `release-distributions/manifest.json`. docs/archive.md describes each field. */
+/** `release-distributions/manifest.json`. docs/reference/archive.md describes each field. */
 export interface Manifest {
   format: typeof FORMAT;
   /** The version of source-release that wrote it. */

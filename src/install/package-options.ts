@@ -2,7 +2,7 @@ import type { Manifest } from "../cache/manifest.js";
 import type { Config } from "../config/config.js";
 import { refuseUnknownOptions } from "../run/configuration.js";
 
-/** The options of `[package]` that an install reads. docs/prefix.md describes them. */
+/** The options of `[package]` that an install reads. docs/reference/prefix.md describes them. */
 const INSTALL_OPTIONS = [
   "name",
   "include",
@@ -12,7 +12,7 @@ const INSTALL_OPTIONS = [
   "allow-build-path",
 ];
 
-/** Those that only describe a system package. docs/packaging.md describes them. */
+/** Those that only describe a system package. docs/reference/packaging.md describes them. */
 export const METADATA_OPTIONS = [
   ...[
     "version",

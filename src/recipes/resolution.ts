@@ -4,7 +4,7 @@ import { splitCredential } from "../gateway/upstream-settings.js";
 import { isFolder, staysInside } from "../support/paths.js";
 import type { Part } from "./recipe.js";
 
-/** Options of `[release]` and of every part that steer resolvers. docs/versions.md describes them. */
+/** Options of `[release]` and of every part that steer resolvers. docs/reference/versions.md describes them. */
 export const RESOLUTION_OPTIONS = [
   "index",
   "find-links",

@@ -10,7 +10,7 @@ import { RESOLUTION_OPTIONS } from "../recipes/resolution.js";
 import { didYouMean } from "../support/text.js";
 import { refuseWrongCase } from "./configuration-case.js";
 
-/** The options of `[release]`. docs/options.md describes them. */
+/** The options of `[release]`. docs/reference/options.md describes them. */
 export const RELEASE_OPTIONS = [
   "parts",
   "name",

@@ -17,7 +17,7 @@ export interface PlannedPart {
   signature: string;
 }
 
-/** The options that every part has. docs/options.md describes them. */
+/** The options that every part has. docs/reference/options.md describes them. */
 export const PART_OPTIONS = [
   "recipe",
   "environment",

@@ -112,7 +112,7 @@ function lint(command, files) {
 
 function expectExplained(report, finished, errors) {
   expect(report).toMatch(finished);
-  const docs = read(ROOT, "docs/packaging.md");
+  const docs = read(ROOT, "docs/reference/packaging.md");
   const tags = new Set([...report.matchAll(errors)].map(([, tag]) => tag));
   expect([...tags].filter((tag) => !docs.includes(`\`${tag}\``))).toEqual([]);
 }
