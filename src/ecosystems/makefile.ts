@@ -51,7 +51,9 @@ export function readMakefile(folder: string): Makefile | undefined {
     const plain = line.replace(/(?<!\\)#.*/, "");
     const [, key, kind, value = ""] = ASSIGNMENT.exec(plain) ?? [];
     if (key) {
-      variables.set(key, kind === "+" ? `${variables.get(key) ?? ""} ${value}` : value.trim());
+      // It is given from outside, so it stays in the commands by name.
+      if (key !== "DESTDIR")
+        variables.set(key, kind === "+" ? `${variables.get(key) ?? ""} ${value}` : value.trim());
       current = [];
       continue;
     }

@@ -4,7 +4,7 @@ import type { Manifest } from "../cache/manifest.js";
 import { ReleaseError } from "../support/errors.js";
 import { note } from "../support/events.js";
 import { isFileName, isInside, realPath } from "../support/paths.js";
-import type { Deployment } from "../recipes/recipe.js";
+import type { Deployment, Part, Recipe } from "../recipes/recipe.js";
 import type { PreparedBuild } from "../run/prepared-build.js";
 import { refuseBuildPaths } from "./build-paths.js";
 import { type InstallOptions, withBuild } from "./install.js";
@@ -51,8 +51,7 @@ export function deploy(options: DeployOptions): Promise<Deployed> {
       );
     }
     const selected = ["include", "prefix-files"].some((option) => config.get("package", option));
-    if (!selected && !build.parts.some(({ recipe }) => recipe.deploy))
-      throw nothingToPlace(manifest);
+    if (!selected && !build.parts.some(isDeployed)) throw nothingToPlace(manifest);
     await build.install({ update: options.update });
 
     // Outside the project, so that no recipe copies it into itself.
@@ -107,10 +106,14 @@ async function deployParts(
       const words = [...interpreter, path.join(place.directory, file)];
       launchers.set(name, { words, env, file, direct: interpreter.length === 0 });
     };
-    if (recipe.deploy)
+    if (isDeployed(planned))
       await build.step(planned, "deploy", () => recipe.deploy?.(part, { ...place, launcher }));
   }
   return launchers;
+}
+
+function isDeployed({ recipe, part }: { recipe: Recipe; part: Part }): boolean {
+  return recipe.deploy !== undefined && (recipe.deploys?.(part) ?? true);
 }
 
 function nothingToPlace({ name }: Manifest): ReleaseError {

@@ -32,6 +32,8 @@ export interface Recipe {
   test?(part: Part): void | Promise<void>;
   /** Runs for `install.mjs --prefix`, after every part is installed, to place what run time needs. */
   deploy?(part: Part, target: Deployment): void | Promise<void>;
+  /** Whether `deploy` applies to this part. Default: true. */
+  deploys?(part: Part): boolean;
   /** Runs for `install.mjs bootstrap`, to write the command that builds the part by hand. */
   bootstrap?(part: Part): void | Promise<void>;
 }

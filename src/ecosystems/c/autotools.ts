@@ -2,11 +2,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { manifestFolder, runTests } from "../../recipes/compiled.js";
 import { argumentsIn, givenVariables } from "../../recipes/option-values.js";
+import { placeInstalled } from "../../recipes/place-installed.js";
 import type { Part, Recipe, RunOptions } from "../../recipes/recipe.js";
 import { ReleaseError } from "../../support/errors.js";
 import { isFile, readIfPresent } from "../../support/paths.js";
 import { shellQuote } from "../../support/text.js";
-import { jobs, pathFreeFlags, placeInstalled } from "./build-folder.js";
+import { jobs, pathFreeFlags } from "./build-folder.js";
 
 const INPUTS = ["configure.ac", "configure.in"];
 const SCRIPTS = ["autogen.sh", "bootstrap", "bootstrap.sh", "buildconf"];

@@ -3,9 +3,10 @@ import path from "node:path";
 import { manifestFolder, runTests } from "../../recipes/compiled.js";
 import { acceptedVersions, highest, type Least, tooOld } from "../../recipes/compiled-versions.js";
 import { argumentsIn, givenVariables } from "../../recipes/option-values.js";
+import { placeInstalled } from "../../recipes/place-installed.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { readIfPresent } from "../../support/paths.js";
-import { jobs, pathFreeFlags, placeInstalled } from "./build-folder.js";
+import { jobs, pathFreeFlags } from "./build-folder.js";
 import { fetchedByCMake } from "./dependencies.js";
 
 export const cmake: Recipe = {

@@ -3,6 +3,7 @@ import { readIfPresent } from "../../support/paths.js";
 import type { BuildFile, PartOptions } from "../build-file.js";
 import type { Connected, DetectedPart } from "../ecosystem.js";
 import { buildArguments, readMakefile, targetThatRuns } from "../makefile.js";
+import { deployOption } from "./install-step.js";
 
 export const connected: Connected = { detect, buildFiles };
 
@@ -24,6 +25,7 @@ function detect(root: string, earlier: readonly DetectedPart[]): DetectedPart[] 
     command: ["make", ...args].join(" "),
     requires: "make",
     ...(target && { test: `make ${target}` }),
+    ...deployOption(makefile, args),
   };
   return [{ name: "make", reason: `Found ${makefile.name}.`, options }];
 }
