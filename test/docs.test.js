@@ -13,40 +13,56 @@ const under = (name, pattern) =>
     .filter((file) => pattern.test(file))
     .map((file) => path.join(ROOT, name, file));
 const pages = [path.join(ROOT, "README.md"), ...under("docs", /\.md$/)];
-const docs = pages.map((page) => read(page)).join("\n");
 const code = [...under("src", /\.ts$/), path.join(ROOT, "templates/install.mjs")]
   .map((file) => read(file))
   .join("\n");
 
-test("every error code is in a table of the docs, and every code there is real", () => {
+const reference = (name) => read(ROOT, "docs/reference", name);
+
+test("every error code is on the page of errors, and every code there is real", () => {
   const thrown = new Set(
     [...code.matchAll(/(?:ReleaseError|fail)\(\s*"([A-Z_]+)"/g)].map(([, name]) => name),
   );
-  const tables = [...docs.matchAll(/^\| Code .*\n(\|.*\n)+/gm)].map(([table]) => table).join("");
-  const listed = new Set([...tables.matchAll(/^\| `([A-Z_]+)`/gm)].map(([, name]) => name));
+  const listed = [...reference("errors.md").matchAll(/^- (.*?):/gm)].flatMap(([, names]) =>
+    names.match(/[A-Z_]+/g),
+  );
   expect(thrown.size).toBeGreaterThan(30);
-  expect([...listed].sort()).toEqual([...thrown].sort());
+  expect(listed.sort()).toEqual([...thrown].sort());
 });
 
 test("every option is on its page", () => {
   const absent = (text, names) => names.filter((name) => !text.includes(`\`${name}\``));
-  expect(
-    absent(read(ROOT, "docs/reference/options.md"), [...RELEASE_OPTIONS, ...PART_OPTIONS]),
-  ).toEqual([]);
+  const general = reference("options.md") + reference("versions.md");
+  expect(absent(general, [...RELEASE_OPTIONS, ...PART_OPTIONS])).toEqual([]);
+  const shared = general + reference("recipes/README.md");
+  const recipePages = under("docs/reference/recipes", /\.md$/).map((page) => read(page));
   for (const [name, recipe] of recipes) {
-    const own = under("docs", /\.md$/)
-      .map((page) => read(page))
-      .filter((text) => text.includes(`\`${name}\``));
-    const gaps = own
-      .map((text) => absent(text, Object.keys(recipe.options)))
+    const gaps = recipePages
+      .filter((text) => text.includes(`\`${name}\``) || text.includes(`recipe = ${name}\``))
+      .map((text) => absent(shared + text, Object.keys(recipe.options)))
       .sort((a, b) => a.length - b.length);
     expect([name, gaps[0]]).toEqual([name, []]);
   }
 });
 
+test("every flag is in the reference", () => {
+  const cli = under("src/cli", /\.ts$/).map((file) => read(file));
+  const declared = /(?:\.option|new Option)\(\s*"(?:-\w, )?(--[a-z-]+)|^ {2}(--[a-z-]+) /gm;
+  const flags = [...cli.join("").matchAll(declared)].map((match) => match[1] ?? match[2]);
+  const text = under("docs/reference", /\.md$/).map((page) => read(page));
+  const documented = new Set(text.join("").match(/--[a-z-]+/g));
+  expect(flags).toEqual(expect.arrayContaining(["--standalone", "--destdir"]));
+  expect(flags.filter((flag) => !documented.has(flag))).toEqual([]);
+});
+
 test("every export is on the library's page", () => {
-  const page = read(ROOT, "docs/reference/library.md");
+  const page = reference("library.md");
   expect(Object.keys(library).filter((name) => !new RegExp(`\`${name}\\b`).test(page))).toEqual([]);
+});
+
+test("the docs stay within 24,000 words, as wc counts them", () => {
+  const words = under("docs", /\.md$/).flatMap((page) => read(page).match(/\S+/g));
+  expect(words.length).toBeLessThanOrEqual(24_000);
 });
 
 const withoutExamples = (page) => read(page).replace(/^ *```[^]*?^ *```/gm, "");

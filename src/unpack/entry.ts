@@ -49,6 +49,6 @@ export function pastLimit(archive: string, what: string): ReleaseError {
   return new ReleaseError(
     "ARCHIVE_LIMIT",
     `${archive} holds ${what}, which is past the limit.`,
-    "Check that it is the archive that you meant. docs/reference/archive-formats.md lists the limits.",
+    "Check that it is the archive that you meant. docs/reference/archive.md lists the limits.",
   );
 }
