@@ -21,6 +21,13 @@ interface Position {
   commit: string;
 }
 
+interface Schemes {
+  version: string;
+  local?: string;
+  /** The length of a commit's name, where it is not setuptools_scm's. */
+  abbreviation?: number;
+}
+
 /** Runs `build` so that back ends which ask Git for the version get an answer where Git has none. */
 export async function withGitVersion<T>(
   part: Part,
@@ -118,7 +125,8 @@ export function versionFromGit(directory: string, source: SourceInfo): string | 
   const { distance, commit } = position;
   const tag = normalizeVersion(base);
   if (distance === 0) return tag;
-  const local = schemes.local === "no-local-version" ? "" : `+g${commit}`;
+  const node = commit.slice(0, schemes.abbreviation);
+  const local = schemes.local === "no-local-version" ? "" : `+g${node}`;
   const next = tag.endsWith(".dev0")
     ? tag.slice(0, -".dev0".length)
     : tag.replace(/\d+$/, (last) => `${Number(last) + 1}`);
@@ -127,7 +135,7 @@ export function versionFromGit(directory: string, source: SourceInfo): string | 
     "post-release": `${tag}.post${distance}${local}`,
     "no-guess-dev": `${tag}.post1.dev${distance}${local}`,
     "only-version": tag + local,
-    dunamai: `${tag}.post${distance}.dev0+${commit.slice(0, 7)}`,
+    dunamai: `${tag}.post${distance}.dev0+${node}`,
   };
   return versions[schemes.version];
 }
@@ -138,11 +146,12 @@ function positionOf({ describe = "" }: SourceInfo): Position | undefined {
   return { tag, distance: Number(distance), commit: commit.slice(0, ABBREVIATION) };
 }
 
-function schemesOf(directory: string): { version: string; local?: string } | undefined {
+function schemesOf(directory: string): Schemes | undefined {
   const { tool, project, "build-system": system } = readPyproject(directory);
   if (at(project, "version")) return undefined;
   const variable = bypassVariable(directory);
-  if (variable) return { version: variable.startsWith("PDM") ? "guess-next-dev" : "dunamai" };
+  if (variable)
+    return { version: variable.startsWith("PDM") ? "guess-next-dev" : "dunamai", abbreviation: 7 };
   const setup = readIfPresent(path.join(directory, "setup.py"));
   const used =
     at(tool, "setuptools_scm") ||

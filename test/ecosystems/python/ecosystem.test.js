@@ -120,3 +120,9 @@ test.each([
   const source = { kind: "git", describe: `${position}-g0123456789ab` };
   expect(python.describe(root, source).version).toBe(version);
 });
+
+test("PDM's back end names a commit as Git does", () => {
+  const root = folder({ "pyproject.toml": `${PROJECT}[tool.pdm.version]\nsource = "scm"` });
+  const source = { kind: "git", describe: "0.18.3-2-g0123456789ab" };
+  expect(python.describe(root, source).version).toBe("0.18.4.dev2+g0123456");
+});
