@@ -16,6 +16,11 @@ const SYMPTOMS: Symptom[] = [
     () => "It ran out of memory. Give it more, or have it run fewer jobs at once.",
   ],
   [
+    /\bnotsup Required: .*"node": ?"([^"]+)"|The engine "node" is incompatible.*Expected version "([^"]+)"/,
+    (range) =>
+      `A package needs Node ${range}. Run this with such a Node, or pass --standalone to ship the one that the project asks for.`,
+  ],
+  [
     /not a git repository|not in a git directory/i,
     () =>
       "The build asks Git, and its source came with no history. Release the project's repository rather than a copy of its files, or give the build its version another way.",

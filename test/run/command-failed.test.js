@@ -72,6 +72,11 @@ test.each([
   ["make: bison: No such file or directory", 'The command "bison"'],
   ["a.c:1:10: fatal error: zlib.h: No such file or directory", "The header zlib.h"],
   ["/usr/bin/ld: cannot find -lssl: No such file or directory", "The library ssl"],
+  ['npm error notsup Required: {"node":">=22"}', "needs Node >=22."],
+  [
+    'error a@1: The engine "node" is incompatible with this module. Expected version ">=22". Got "20.0.0"',
+    "needs Node >=22.",
+  ],
   ["/bin/sh: 1: TARGET: parameter not set", "The variable TARGET"],
   ["/bin/sh: 1: ./build.sh: Permission denied", "run bit"],
   ["[warn] release-distributions/manifest.json", "names release-distributions"],
