@@ -8,6 +8,7 @@ import { requireWritableOutput } from "../support/paths.js";
 import { findArchive, type Unpacked, unpackRelease } from "../install/unpack-release.js";
 import { withTemporary } from "../support/temporary.js";
 import { packageBuilder, requireBuildTools } from "./builder.js";
+import { checkChangedChoices } from "./changed-choices.js";
 import { deb } from "./deb.js";
 import { describePackage } from "./describe.js";
 import { copyOut, refuseEdited, seal } from "./output.js";
@@ -100,6 +101,7 @@ export function packageRelease(
       const key = keyring === undefined ? undefined : await signingKey(archive, keyring, task);
       const release = await unpackRelease(archive, task);
       await checkChecksumFile(archive);
+      await checkChangedChoices(release, { ...task, vendor });
       options.onEvent?.({ type: "stage", stage: "package" });
       const folder = fs.mkdtempSync(path.join(temporary, "package-"));
       const job = { archive, release, output, folder, key, task };

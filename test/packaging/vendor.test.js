@@ -107,3 +107,15 @@ test("a build that needs the installer fails the proof", async () => {
   expect(failed(await cli(args), "PROOF_FAILED")).toContain("install.mjs: No such file");
   failed(await cli(["package", archive, "--vendor", "--build"]), "USAGE");
 });
+
+test("arguments that choose other versions are refused, since no vendor tarball would obey them", async () => {
+  const output = folder();
+  for (const args of [["versions:x=1.0.1"], ["--rpm", "main:find-links=fixes"]]) {
+    const result = await cli(["package", archive, "--vendor", "-o", output, ...args]);
+    expect(failed(result, "CHANGE_NOT_OBEYED")).toContain("make the release again");
+  }
+  expect(list(output)).toEqual([]);
+  const stale = "lists the release's versions";
+  expect((await packaged(archive, ["--rpm", "versions:x=1.0.1"])).stderr).toContain(stale);
+  expect((await packaged(archive, ["--rpm", "package:revision=2"])).stderr).not.toContain(stale);
+});
