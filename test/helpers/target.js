@@ -16,6 +16,7 @@ exec chroot "$2/merged" /usr/bin/env -i HOME=/root LANG=C.UTF-8 \\
 /**
  * A machine with no network that starts as `root`, and has the release `made` in /srv. `run` gives
  * the result of a script there, and `output` what one that must succeed prints. Changes last.
+ * `bring` copies another file to /srv.
  */
 export function targetMachine(root, made) {
   const disk = folder();
@@ -31,7 +32,12 @@ export function targetMachine(root, made) {
       env,
     });
   };
-  return { top, run: runThere, output: async (script) => succeeded(await runThere(script)).stdout };
+  return {
+    top,
+    run: runThere,
+    output: async (script) => succeeded(await runThere(script)).stdout,
+    bring: (file) => fs.copyFileSync(file, path.join(disk, "upper/srv", path.basename(file))),
+  };
 }
 
 const nowhere = await startOrigin();
