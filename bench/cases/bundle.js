@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { createRelease } from "../../dist/index.js";
-import { compare, folder, must, race, report, RUNS, unpacked } from "../support/bench.js";
+import { compare, FEW_RUNS, folder, must, race, report, unpacked } from "../support/bench.js";
 import { startOrigin } from "../support/origin.js";
 import { startRegistry } from "../support/registry.js";
 
@@ -33,7 +33,7 @@ export default async function bundle() {
       () => () => release().then(() => (performance.now() - started) / 1000),
       () => () => must("tar", ["czf", plain, "-C", tree, "."]),
     ],
-    Math.min(RUNS, 5),
+    FEW_RUNS,
   );
   await must("gzip", ["-t", made.archive]);
   const { ratio, figure } = compare(baseline, ours);

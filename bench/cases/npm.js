@@ -13,38 +13,35 @@ import {
   sh,
   unpacked,
 } from "../support/bench.js";
+import { lockedProject } from "../support/project.js";
 import { PROJECT, startRegistry } from "../support/registry.js";
 
 export default async function npm() {
   const registry = await startRegistry();
-  const source = copy(PROJECT);
-  await must("npm", ["install", "--package-lock-only"], { cwd: source, env: registry.env() });
+  const source = await lockedProject("npm install --package-lock-only", registry.env());
   const warm = registry.env();
   await must("npm", ["ci"], { cwd: copy(source), env: warm });
   const release = await create(source, [], warm);
   console.log(`(${release.downloads} packages, ${(release.size / 1e6).toFixed(1)} MB)`);
 
-  const creating = await race([
-    (env = registry.env()) =>
-      () =>
-        create(source, [], env),
-    (env = registry.env(), cwd = copy(source)) =>
-      () =>
-        sh(
-          'npm ci; npm run build; tar czf "$TMPDIR/out.tgz" -C "$1" . -C "$HOME" .npm/_cacache',
-          { cwd, env },
-          source,
-        ),
-  ]);
-  reportRatio("create --no-verify, cold", creating, 1.1);
-
-  const installing = await race([
-    async () => installer(await unpacked(release), { env: registry.env() }),
-    (cwd = copy(source)) =>
-      () =>
-        sh("npm ci --offline; npm run build", { cwd, env: warm }),
-  ]);
-  reportRatio("install.mjs, npm", installing, 1.1);
+  const installing = (made, script) =>
+    race([
+      async () => installer(await unpacked(made), { env: registry.env() }),
+      (cwd = copy(source)) =>
+        () =>
+          sh(script, { cwd, env: warm }),
+    ]);
+  reportRatio(
+    "install.mjs, npm",
+    await installing(release, "npm ci --offline; npm run build"),
+    1.1,
+  );
+  const unbuilt = await create(source, ["npm:build=false"], warm);
+  reportRatio(
+    "install.mjs, npm, with no build step",
+    await installing(unbuilt, "npm ci --offline"),
+    1.05,
+  );
 
   await reportSize("archive size, with a lock file", release, source);
   await reportSize("archive size, with no lock file", await create(PROJECT, [], warm), PROJECT);
@@ -64,7 +61,7 @@ export default async function npm() {
 async function reportSize(what, release, source) {
   const shipped = path.join(await unpacked(release), "release-distributions");
   const plain = path.join(folder(), "plain.tgz");
-  await must("tar", ["czf", plain, "-C", source, ".", "-C", shipped, "dist"]);
+  await must("tar", ["czf", plain, "--exclude=.git", "-C", source, ".", "-C", shipped, "dist"]);
   const engine = gzipSync(
     Buffer.concat(
       ["engine.bundle", "engine-licenses.txt"].map((name) =>

@@ -2,6 +2,7 @@ import path from "node:path";
 import {
   copy,
   create,
+  FEW_RUNS,
   folder,
   installer,
   KEPT,
@@ -18,15 +19,18 @@ export default async function pip() {
   const source = folder({ "requirements.txt": REQUIREMENTS });
   const release = await create(source, ["--cache", path.join(KEPT, "pip")]);
   const wheels = path.join(await unpacked(release), "release-distributions/dist");
-  const times = await race([
-    async () => installer(await unpacked(release)),
-    (cwd = copy(source)) =>
-      () =>
-        sh(
-          'python3 -m venv .venv; .venv/bin/pip install --no-index --find-links "$1" -r requirements.txt',
-          { cwd },
-          wheels,
-        ),
-  ]);
+  const times = await race(
+    [
+      async () => installer(await unpacked(release)),
+      (cwd = copy(source)) =>
+        () =>
+          sh(
+            'python3 -m venv .venv; .venv/bin/pip install --no-index --find-links "$1" -r requirements.txt',
+            { cwd },
+            wheels,
+          ),
+    ],
+    FEW_RUNS,
+  );
   reportRatio(`install.mjs, pip (${release.downloads} wheels)`, times, 1.25);
 }

@@ -11,14 +11,15 @@ import {
   sh,
   unpacked,
 } from "../support/bench.js";
-import { PROJECT, startRegistry } from "../support/registry.js";
+import { lockedProject } from "../support/project.js";
+import { startRegistry } from "../support/registry.js";
 
 export default async function pnpm() {
   const registry = await startRegistry();
-  const [source, tools, warm] = [copy(PROJECT), folder(), registry.env()];
+  const [tools, warm] = [folder(), registry.env()];
   await must("npm", ["install", "--prefix", tools, "pnpm@10"], { env: warm });
   warm.PATH = `${path.join(tools, "node_modules/.bin")}:${warm.PATH}`;
-  await sh("pnpm install; rm -r node_modules", { cwd: source, env: warm });
+  const source = await lockedProject("pnpm install", warm);
   const release = await create(source, [], registry.env());
 
   const ours = async () => installer(await unpacked(release), { env: registry.env() });
@@ -32,6 +33,6 @@ export default async function pnpm() {
     () =>
       sh("pnpm install --frozen-lockfile; pnpm run build", { cwd, env });
   const [own, warmStore, emptyStore] = await race([ours, offline, fromTarballs]);
-  reportRatio("install.mjs, pnpm", [own, warmStore], 1.25);
+  reportRatio("install.mjs, pnpm", [own, warmStore], 1.2);
   console.log(`(beside pnpm filling an empty store: ${compare(own, emptyStore).figure})`);
 }

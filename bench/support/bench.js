@@ -8,6 +8,8 @@ export const CLI = path.join(ROOT, "bin/source-release.js");
 /** What is fetched from the real registries stays here, so that it is fetched once. */
 export const KEPT = path.join(ROOT, "bench/.cache");
 export const RUNS = Number(process.env.BENCH_RUNS ?? 9);
+/** For the rows that take long. */
+export const FEW_RUNS = Math.min(RUNS, 5);
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "sr-bench-")));
 process.on(
