@@ -13,7 +13,14 @@ const common = {
   platform: "node",
   target: "node20.19",
   logLevel: "warning",
+  // The package's entry would bring in a whole DOM library; only its parser is used.
+  alias: { htmlparser2: "./node_modules/htmlparser2/dist/esm/Parser.js" },
+  mainFields: ["module", "main"],
 };
+
+/** Nearly every run needs these, and Node takes longer to find their files than to run them. */
+const INLINED = /^(commander|fastest-levenshtein|htmlparser2|ini|semver|simple-git|smol-toml|tar)$/;
+const { dependencies } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 
 await build({
   ...common,
@@ -21,17 +28,16 @@ await build({
   outdir: "dist",
   format: "esm",
   splitting: true,
-  packages: "external",
+  external: [...Object.keys(dependencies).filter((name) => !INLINED.test(name)), "supports-color"],
+  // All that those require is built in, or optional.
+  banner: { js: "const require = process.getBuiltinModule;" },
 });
 
 // CommonJS, because Node loads that from a file whatever its ending.
 const selfContained = {
   ...common,
   format: "cjs",
-  // The package's entry would bring in a whole DOM library; only its parser is used.
-  alias: { htmlparser2: "./node_modules/htmlparser2/dist/esm/Parser.js" },
   plugins: [importBuiltinsOnce(), leaveOutConnected(), onlyXmlEntities()],
-  mainFields: ["module", "main"],
   legalComments: "none",
 };
 await build({

@@ -76,6 +76,8 @@ export interface Client {
   name: string;
   /** Inherited variables that a build must not see. */
   variables: RegExp;
+  /** Starts what `probe` will need and no project decides. `probe` is given the same `task`. */
+  startProbe?(task: Task & { temporary: string }): Promise<unknown>;
   /** Reads the user's settings. It must be quick, and give nothing where the client is absent. */
   probe(root: string, task: Task & { temporary: string }): Promise<UserSettings | undefined>;
   /** When installing, fills a lasting store from the release. The first command waits for it. */
@@ -111,6 +113,8 @@ export interface ClientContext {
   release: ReleaseInfo;
   /** When installing, the release's package files, with which a client may fill its cache. */
   shipped: readonly ShippedPackage[];
+  /** Has `work` done while the first command starts, which must manage without it. Others wait. */
+  meanwhile(work: (signal: AbortSignal) => Promise<void>): void;
 }
 
 export type SeedContext = Pick<ClientContext, "home" | "shipped"> & { signal: AbortSignal };

@@ -37,6 +37,9 @@ export class UserNetwork {
   /** The user's index settings, by client. */
   readonly indexes: Manifest["indexes"] = {};
   private readonly upstream: Upstream;
+  private readonly probeTask: Task & { temporary: string };
+  /** The clients are asked while the source is checked out. */
+  private readonly probing: Promise<unknown>;
   private credentials: Credential[] = [];
   private namedIndexes: string[] = [];
 
@@ -53,12 +56,13 @@ export class UserNetwork {
     );
     const settings = { ...DEFAULT_UPSTREAM, offline: options.offline ?? false };
     this.upstream = new Upstream(settings, this.secrets, options.signal);
+    this.probeTask = { ...taskOf(options), temporary: options.temporary };
+    this.probing = Promise.allSettled(clients.map((client) => client.startProbe?.(this.probeTask)));
   }
 
   /** Takes up the indexes, credentials, authorities and proxy of every client. */
   async probeClients(root: string): Promise<void> {
-    const task = { ...taskOf(this.options), temporary: this.options.temporary };
-    const found = await Promise.all(clients.map((client) => client.probe(root, task)));
+    const found = await Promise.all(clients.map((client) => client.probe(root, this.probeTask)));
     clients.forEach(({ name }, index) => (this.indexes[name] = found[index]?.indexes ?? {}));
     const credentials = (this.credentials = clients.flatMap((client, index) => {
       const type = ecosystems.find((each) => each.clients?.includes(client))?.index?.type;
@@ -130,6 +134,7 @@ export class UserNetwork {
 
   /** Also drops from the shared cache each new body that repeats a credential. */
   async close(): Promise<void> {
+    await this.probing;
     await this.upstream.close();
     for (const file of this.secrets.values.size > 0 ? this.cache.added : []) {
       const tainted = await holdsAny(fs.createReadStream(file), this.secrets.values).catch(

@@ -126,11 +126,10 @@ async function runPipeline(
   const archive = path.join(output, `${name}.${format}`);
   fs.mkdirSync(output, { recursive: true });
 
+  const removing = work.setAside(keepTemp);
   return publish(archive, { ...task, sign: options.sign }, async (file) => {
-    const [{ sha256, size }] = await Promise.all([
-      writeArchive({ file, format, name, tree: pristine, additions, mtime: epoch, signal }),
-      work.setAside(keepTemp),
-    ]);
+    const contents = { format, name, tree: pristine, additions, mtime: epoch };
+    const { sha256, size } = await writeArchive({ ...contents, file, signal });
     const unpack = () => unpackRelease(file, task);
     const trials =
       options.verify === false
@@ -162,5 +161,5 @@ async function runPipeline(
       parts,
       picked: recorded.picked,
     };
-  });
+  }).finally(() => removing);
 }

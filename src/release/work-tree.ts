@@ -52,9 +52,15 @@ export class WorkTree {
     });
   }
 
-  /** Even with no sandbox, the proof must find nothing that a recording made. */
-  async setAside(keep?: boolean): Promise<void> {
-    fs.renameSync(this.root, `${this.root}-built`);
-    if (!keep) await Promise.all([`${this.root}-built`, ...this.runs].map(discardTree));
+  /**
+   * Even with no sandbox, the proof must find nothing where a recording made it. The folders are
+   * moved at once, so nothing need wait for the promise, which is of their removal and cannot fail.
+   */
+  setAside(keep?: boolean): Promise<unknown> {
+    const moved = [this.root, ...(keep ? [] : this.runs)].map((folder) => {
+      fs.renameSync(folder, `${folder}-built`);
+      return `${folder}-built`;
+    });
+    return Promise.allSettled(keep ? [] : moved.map(discardTree));
   }
 }

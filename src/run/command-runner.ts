@@ -54,8 +54,11 @@ export class CommandRunner {
   private configured = false;
   private takeGitBack: (() => void) | undefined;
   private seeding: Promise<unknown> | undefined;
+  /** What the clients do while the first command starts. */
+  private readonly chores: Array<(signal: AbortSignal) => Promise<void>> = [];
+  private doingChores: Promise<unknown> | undefined;
   /** The gateway listens from the first command on. */
-  readonly environment: () => Promise<Record<string, string>>;
+  private readonly setUp: () => Promise<Record<string, string>>;
 
   constructor(readonly options: RunnerOptions) {
     this.gateway = new Gateway(
@@ -70,7 +73,7 @@ export class CommandRunner {
       ...assignments.filter(({ option }) => SECRET_NAME.test(option)).map(({ value }) => value),
     );
     this.home = path.join(options.root, STATE, "home");
-    this.environment = once(async () => {
+    this.setUp = once(async () => {
       const listening = await this.gateway.listen();
       options.secrets.hide(listening.password);
       this.makeHome();
@@ -83,10 +86,18 @@ export class CommandRunner {
         release,
         shipped,
         home: this.home,
+        meanwhile: (work) => this.chores.push(work),
       });
       this.configured = true;
       return env;
     });
+  }
+
+  /** For a command that the caller starts. */
+  async environment(): Promise<Record<string, string>> {
+    const env = await this.setUp();
+    await this.doChores();
+    return env;
   }
 
   fetched(part: string): ReadonlyMap<string, string> {
@@ -102,9 +113,8 @@ export class CommandRunner {
 
   /** Has the clients start to fill their stores, while the parts get ready. */
   seed(): void {
-    const { shipped = [], signal } = this.options;
-    const stop = AbortSignal.any([this.closing.signal, ...(signal ? [signal] : [])]);
-    const context = { home: this.home, shipped, signal: stop };
+    const { shipped = [] } = this.options;
+    const context = { home: this.home, shipped, signal: this.untilClosed() };
     // The gateway serves whatever a store lacks.
     this.seeding ??= Promise.allSettled(clients.map((client) => client.seed?.(context)));
   }
@@ -119,7 +129,7 @@ export class CommandRunner {
     const { cwd = root, lock, capture } = options;
     const label = options.label ?? [command, ...args].map(shellQuote).join(" ");
     const env: NodeJS.ProcessEnv = {
-      ...(await this.environment()),
+      ...(await this.setUp()),
       ...options.env,
       ...this.mark.env,
     };
@@ -132,18 +142,21 @@ export class CommandRunner {
       );
     }
     await this.seeding;
+    await this.doingChores;
     if (lock) await backend.vouch?.(lock, this.gateway.part);
     this.gateway.lock = lock;
 
     this.commands += 1;
     const log = openLog(secrets, this.options);
     log.write(`$ ${label}\n`);
-    const result = await runProcess(command, args, {
+    const running = runProcess(command, args, {
       cwd,
       env,
       signal,
       onOutput: capture ? undefined : log.write,
-    }).finally(() => {
+    });
+    void this.doChores();
+    const result = await running.finally(() => {
       this.gateway.lock = undefined;
     });
     if (capture) log.write(result.status === 0 ? result.stderr : result.stdout + result.stderr);
@@ -177,5 +190,17 @@ export class CommandRunner {
     const context = { home: this.home, temporary: this.options.temporary };
     for (const client of this.configured ? clients : []) client.finish?.(context);
     await this.seeding;
+    await this.doingChores;
+  }
+
+  private doChores(): Promise<unknown> {
+    return (this.doingChores ??= Promise.allSettled(
+      this.chores.map((work) => work(this.untilClosed())),
+    ));
+  }
+
+  private untilClosed(): AbortSignal {
+    const { signal } = this.options;
+    return AbortSignal.any([this.closing.signal, ...(signal ? [signal] : [])]);
   }
 }

@@ -5,7 +5,7 @@ import type { Manifest } from "../cache/manifest.js";
 import { gatewayEnvironment, NETWORK_VARIABLES } from "../gateway/environment.js";
 import type { Listening } from "../gateway/address.js";
 import { findCommand, realPath } from "../support/paths.js";
-import type { ShippedPackage } from "../ecosystems/ecosystem.js";
+import type { ClientContext, ShippedPackage } from "../ecosystems/ecosystem.js";
 import type { ReleaseInfo } from "../recipes/recipe.js";
 import { clients } from "../ecosystems/table.js";
 
@@ -41,6 +41,7 @@ export interface EnvironmentOptions {
   indexes: Manifest["indexes"];
   release: ReleaseInfo;
   shipped?: readonly ShippedPackage[];
+  meanwhile: ClientContext["meanwhile"];
 }
 
 /** What a build's commands see: the gateway, a home of their own, and none of the user's caches. */
@@ -48,7 +49,7 @@ export async function buildEnvironment(
   gateway: Listening,
   options: EnvironmentOptions,
 ): Promise<Record<string, string>> {
-  const { root, home, temporary, epoch, indexes, release, shipped = [] } = options;
+  const { root, home, temporary, epoch, indexes, release, shipped = [], meanwhile } = options;
   const folder = (name: string): string => fs.mkdtempSync(path.join(temporary, `${name}-`));
   const hidden = [
     NETWORK_VARIABLES,
@@ -80,6 +81,7 @@ export async function buildEnvironment(
       temporary,
       release,
       shipped,
+      meanwhile,
       authorityFile: general.authorityFile,
       folder: folder(client.name),
     };

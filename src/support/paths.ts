@@ -10,6 +10,7 @@ export const STATE = ".source-release";
 
 /** Whether `target` is `root` or lies under it, going by the names alone. */
 export function isInside(root: string, target: string): boolean {
+  if (target.startsWith(`${root || "."}/`) && !target.includes("/..")) return true;
   const relative = path.relative(root, target);
   return relative !== ".." && !relative.startsWith(`..${path.sep}`) && !path.isAbsolute(relative);
 }

@@ -48,7 +48,7 @@ function branchesOf(folder: string): string[] {
   let level = [folder];
   try {
     if (!fs.lstatSync(folder).isDirectory()) return [];
-    for (let depth = 0; depth < 3 && level.length < MANY_BRANCHES; depth++) {
+    for (let depth = 0; depth < 5 && level.length < MANY_BRANCHES; depth++) {
       level = level.flatMap((parent) =>
         fs
           .readdirSync(parent, { withFileTypes: true })

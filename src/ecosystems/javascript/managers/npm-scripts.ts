@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import os from "node:os";
 import path from "node:path";
 import { sha256 } from "../../../cache/digest.js";
 import { readIfPresent } from "../../../support/paths.js";
@@ -14,6 +15,7 @@ import { findWorkspaces } from "../workspaces.js";
 
 /** It goes when the packages do. */
 const LOG = "node_modules/.install-scripts";
+const POOL = "UV_THREADPOOL_SIZE";
 const ALLOW_ALL = "npm_config_dangerously_allow_all_scripts";
 
 /**
@@ -33,8 +35,10 @@ export async function withSameScripts(
   const [recordedRules, ...skipped] = recorded.split(" ");
   // Whoever changes the rules in an unpacked release is obeyed.
   const replaying = recordedRules === rules;
+  const own = threadPool(part);
   await install({
-    npm_config_script_shell: writeShell(part, folder, replaying ? skipped : []),
+    ...own,
+    npm_config_script_shell: writeShell(part, folder, replaying ? skipped : [], Object.keys(own)),
     ...(hasScriptPolicy(folder) && {
       [ALLOW_ALL]: projectSetting(folder, "dangerously-allow-all-scripts") ?? "false",
     }),
@@ -89,7 +93,19 @@ function rulesDigest(part: Part, folder: string): string {
   return sha256(JSON.stringify(rules)).slice(0, 8);
 }
 
-function writeShell(part: Part, folder: string, skipped: readonly string[]): string {
+/** On a small machine, Node's four threads for files take the processor from npm's main one. */
+function threadPool(part: Part): Record<string, string> {
+  const spare = Math.max(os.availableParallelism() - 1, 1);
+  return POOL in optionVariables(part) || spare >= 4 ? {} : { [POOL]: String(spare) };
+}
+
+/** `hidden` are the variables that are meant for npm alone. */
+function writeShell(
+  part: Part,
+  folder: string,
+  skipped: readonly string[],
+  hidden: readonly string[],
+): string {
   const given = optionVariables(part);
   const shell =
     given.npm_config_script_shell ??
@@ -106,7 +122,7 @@ case $PWD in */_cacache/*) ;; *)
     { printf '%s\\n' "$npm_package_name@$npm_package_version" >>${log}; } 2>/dev/null
   esac
 esac
-exec ${shellQuote(shell)} "$@"
+${hidden.map((name) => `unset ${name}\n`).join("")}exec ${shellQuote(shell)} "$@"
 `;
   // npm quotes a script's arguments by the name of the shell.
   const file = path.join(part.home, "script-shells", sha256(folder).slice(0, 16), "sh");

@@ -5,7 +5,7 @@ import type { Client, ClientContext } from "../../ecosystem.js";
 import { cacheFolder } from "./cache-folder.js";
 import { anyReleaseAge, notingScriptPolicy, npmDefaults } from "./npm-defaults.js";
 import { REGISTRY } from "./npmrc.js";
-import { FROM_ENVIRONMENT, probe } from "./probe.js";
+import { FROM_ENVIRONMENT, listNpmSettings, probe } from "./probe.js";
 import { seedNpmCache } from "./seed-npm.js";
 import { seedPnpmStore } from "./seed-pnpm.js";
 
@@ -18,11 +18,12 @@ const PATIENCE = "86400000";
 export const npmClient: Client = {
   name: "npm",
   variables: /^(npm|pnpm|yarn|corepack|bun_(config|install))_|^(NODE_PATH|INIT_CWD|BUN_INSTALL)$/i,
+  startProbe: listNpmSettings,
   probe: notingScriptPolicy(probe),
   seed: seedPnpmStore,
-  configure: async (context) => {
+  configure(context) {
     const cache = cacheFolder(context.folder, context.home, "npm-cache");
-    await seedNpmCache(cache, context.shipped);
+    context.meanwhile((signal) => seedNpmCache(cache, context.shipped, signal));
     const defaults = npmDefaults(context);
     for (const tool of ["pnpm", "yarn", "berry", "bun"])
       write(

@@ -70,23 +70,26 @@ export async function probe(root: string, task: Task): Promise<UserSettings | un
   };
 }
 
+const listings = new WeakMap<Task, Promise<Settings>>();
+
+/** What npm says of its settings outside any project. It is asked once for each task. */
+export function listNpmSettings(task: Task): Promise<Settings> {
+  const ask = async ({ temporary: cwd, signal }: Task): Promise<Settings> => {
+    if (!findCommand("npm")) return {};
+    const flags = ["--json", "--location=global", "--no-update-notifier", `--cache=${cwd}`];
+    const { status, stdout } = await runProcess("npm", ["config", "list", ...flags], {
+      cwd,
+      signal,
+    });
+    return status === 0 ? (JSON.parse(stdout) as Settings) : {};
+  };
+  if (!listings.has(task)) listings.set(task, ask(task));
+  return listings.get(task)!;
+}
+
 /** `builtIn` is npm's default registry, if the user has named no other. */
-async function npmSettings(
-  root: string,
-  { temporary: cwd, signal }: Task,
-): Promise<{ npm: Layers; builtIn: unknown }> {
-  const args = [
-    "config",
-    "list",
-    "--json",
-    "--location=global",
-    "--no-update-notifier",
-    `--cache=${cwd}`,
-  ];
-  const { status, stdout } = await runProcess("npm", args, { cwd, signal });
-  const { registry, globalconfig, userconfig } = (
-    status === 0 ? JSON.parse(stdout) : {}
-  ) as Settings;
+async function npmSettings(root: string, task: Task): Promise<{ npm: Layers; builtIn: unknown }> {
+  const { registry, globalconfig, userconfig } = await listNpmSettings(task);
   // npm prints no credentials, so its files are read too.
   const files = { ...readNpmrc(globalconfig), ...readNpmrc(userconfig) };
   const environment = fromEnvironment("npm_config_");

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { digestFile } from "../../../cache/digest.js";
 import type { ShippedPackage } from "../../ecosystem.js";
 
@@ -10,11 +11,15 @@ import type { ShippedPackage } from "../../ecosystem.js";
 export async function seedNpmCache(
   cache: string,
   shipped: readonly ShippedPackage[],
+  signal: AbortSignal,
 ): Promise<void> {
   const tarballs = shipped.filter(
     ({ id, recipes }) => id.type === "npm" && recipes.some((name) => /^(npm|packages)$/.test(name)),
   );
-  for (const { file } of tarballs) {
+  // npm goes through them in about this order, the last first.
+  for (const { file } of tarballs.reverse()) {
+    await setImmediate();
+    signal.throwIfAborted();
     const digest = await digestFile(file, "sha512");
     const folder = path.join(
       cache,
