@@ -19,7 +19,8 @@ const common = {
 };
 
 /** Nearly every run needs these, and Node takes longer to find their files than to run them. */
-const INLINED = /^(commander|fastest-levenshtein|htmlparser2|ini|semver|simple-git|smol-toml|tar)$/;
+const INLINED =
+  /^(commander|fastest-levenshtein|htmlparser2|ini|picomatch|semver|simple-git|smol-toml|tar)$/;
 const { dependencies } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 
 await build({

@@ -30,13 +30,14 @@ test("every error code is on the page of errors, and every code there is real", 
   expect(listed.sort()).toEqual([...thrown].sort());
 });
 
-test("every option is on its page", () => {
+test("every option is on its page", async () => {
   const absent = (text, names) => names.filter((name) => !text.includes(`\`${name}\``));
   const general = reference("options.md") + reference("versions.md");
   expect(absent(general, [...RELEASE_OPTIONS, ...PART_OPTIONS])).toEqual([]);
   const shared = general + reference("recipes/README.md");
   const recipePages = under("docs/reference/recipes", /\.md$/).map((page) => read(page));
-  for (const [name, recipe] of recipes) {
+  for (const [name, load] of recipes) {
+    const recipe = await load();
     const gaps = recipePages
       .filter((text) => text.includes(`\`${name}\``) || text.includes(`recipe = ${name}\``))
       .map((text) => absent(shared + text, Object.keys(recipe.options)))

@@ -80,7 +80,7 @@ export class SharedCache {
   /** The entry under `key`. One that is damaged in any way counts as absent. */
   async lookup(key: string): Promise<CacheEntry | undefined> {
     const file = this.entryFile(key);
-    const entry = this.readEntry(file);
+    const entry = fs.existsSync(file) && this.readEntry(file);
     if (!entry || !(await isIntact(entry))) return undefined;
     // Pruning goes by the time of last use.
     await fs.promises.utimes(file, new Date(), new Date()).catch(() => {});

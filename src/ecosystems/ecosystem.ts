@@ -13,9 +13,12 @@ import type { ReleaseError } from "../support/errors.js";
 import type { BuildFile, PartOptions } from "./build-file.js";
 import type { ToolchainSource } from "./toolchain.js";
 
+/** Imports its module when it is called, so that a release pays only for what it uses. */
+export type Lazy<T> = () => Promise<T>;
+
 /** All that source-release knows about one language's packages. */
 export interface Ecosystem extends Connected {
-  recipes: Record<string, Recipe>;
+  recipes: Record<string, Lazy<Recipe>>;
   index?: IndexFormat;
   /** Makes pins and link pages work for `index`. */
   pageEditor?: PageEditor;
@@ -51,7 +54,7 @@ export interface Connected {
   /** Its projects state no version, so their name alone names an untagged release. */
   versionedByTags?: boolean;
   /** Gets the toolchain that `--standalone` ships. */
-  toolchain?: ToolchainSource;
+  toolchain?: Lazy<ToolchainSource>;
   /** Files and folders of the user's home that are toolchains, though no variable names them. */
   toolchainPaths?(): string[];
   distribution?: DistributionFacts;

@@ -5,7 +5,7 @@ import { cmmi } from "../recipes/cmmi.js";
 import { command } from "../recipes/command.js";
 import { make } from "./make/ecosystem.js";
 import { download } from "../recipes/download.js";
-import type { Client, Ecosystem } from "./ecosystem.js";
+import type { Client, Ecosystem, Lazy } from "./ecosystem.js";
 import { go } from "./go/ecosystem.js";
 import { javascript } from "./javascript/ecosystem.js";
 import { java } from "./java/ecosystem.js";
@@ -18,9 +18,11 @@ import type { ResolverSettings } from "../recipes/resolution.js";
 /** Detected parts run in this order: a front end is built before the back end that embeds it. */
 export const ecosystems: readonly Ecosystem[] = [javascript, python, cargo, go, java, c, make];
 
-export const recipes: ReadonlyMap<string, Recipe> = new Map([
+export const recipes: ReadonlyMap<string, Lazy<Recipe>> = new Map([
   ...ecosystems.flatMap((ecosystem) => Object.entries(ecosystem.recipes)),
-  ...Object.entries({ cmmi, command, download, mkdir, mkfile }),
+  ...Object.entries({ cmmi, command, download, mkdir, mkfile }).map(
+    ([name, recipe]) => [name, async () => recipe] as const,
+  ),
 ]);
 
 export const clients: readonly Client[] = ecosystems.flatMap(({ clients }) => clients ?? []);

@@ -18,14 +18,14 @@ export interface ThirdParty {
   bundled: Component[];
 }
 
-export function thirdParty(
+export async function thirdParty(
   inventory: Inventory,
   { config, manifest }: { config: Config; manifest: Manifest },
   task: Task,
-): ThirdParty {
+): Promise<ThirdParty> {
   const components = componentsOf(inventory);
   stateLicenses(components, config);
-  const bundled = components.filter(isHeld(config, manifest));
+  const bundled = components.filter(await isHeld(config, manifest));
   const unknown = bundled.filter(({ license }) => !license).map(labelOf);
   if (unknown.length > 0) {
     warn(
@@ -42,11 +42,14 @@ export function labelOf({ kind, name, version }: Component): string {
 }
 
 /** Where nothing says what run time needs, it is safer to name too much. */
-function isHeld(config: Config, manifest: Manifest): (component: Component) => boolean {
+async function isHeld(
+  config: Config,
+  manifest: Manifest,
+): Promise<(component: Component) => boolean> {
   const knownTypes = new Set(allDependencies(manifest).map(({ type }) => type));
-  const silent = manifest.parts
-    .filter(({ recipe }) => !recipes.get(recipe)?.dependencies)
-    .map(({ name }) => name);
+  const silent: string[] = [];
+  for (const { name, recipe } of manifest.parts)
+    if (!(await recipes.get(recipe)?.())?.dependencies) silent.push(name);
   const selected = ["include", "prefix-files"]
     .flatMap((option) => lines(config.get("package", option) ?? ""))
     .map((line) => line.split(/\s+->\s+/)[0]!);

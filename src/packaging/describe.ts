@@ -112,7 +112,7 @@ export async function describePackage(
   const homepage = option("homepage", /^\w+:\/\/\S+$/, "a URL") ?? project.homepage;
   const inventory = await readInventory(release, options);
   const addons = await findAddons(release, inventory, options);
-  const { components, bundled } = thirdParty(inventory, { config, manifest }, options);
+  const { components, bundled } = await thirdParty(inventory, { config, manifest }, options);
   const license = normalizeLicense(declared) || guess("license", "LicenseRef-Unknown");
   const others = bundled.map((it) => it.license ?? "Unknown").sort();
   const { plainTools } = options;

@@ -6,7 +6,7 @@ import type { SharedCache, Stored } from "../cache/shared-cache.js";
 import { words } from "../config/values.js";
 import type { Ecosystem } from "../ecosystems/ecosystem.js";
 import { ecosystems } from "../ecosystems/table.js";
-import type { ToolchainRequest } from "../ecosystems/toolchain.js";
+import type { ToolchainRequest, ToolchainSource } from "../ecosystems/toolchain.js";
 import type { Backend } from "../gateway/backend.js";
 import { ReleaseError } from "../support/errors.js";
 import { note, type Task, taskOf } from "../support/events.js";
@@ -52,8 +52,8 @@ export async function shipToolchains(options: StandaloneOptions): Promise<Shippe
   const files = new Map<string, Stored>();
   const needs: string[] = [];
   for (const ecosystem of ecosystems) {
-    const source = ecosystem.toolchain;
-    const parts = partsOf(ecosystem, options);
+    const source = await ecosystem.toolchain?.();
+    const parts = partsOf(ecosystem, source, options);
     if (!source || (parts.length === 0 && !source.runsInstaller)) continue;
     const { download, misses } = toolchainDownload(options.backend, options);
     const request = { ...taskOf(options), root, parts, platform, indexes, temporary, download };
@@ -111,7 +111,8 @@ export async function unpackToolchains(
 
 /** The parts that have one of the ecosystem's recipes (`builds`), or require or run one of its commands. */
 function partsOf(
-  { recipes, toolchain }: Ecosystem,
+  { recipes }: Ecosystem,
+  toolchain: ToolchainSource | undefined,
   { tree, parts }: StandaloneOptions,
 ): Array<ToolchainRequest["parts"][number] & { builds: boolean }> {
   return parts.flatMap(({ recipe, options }) => {

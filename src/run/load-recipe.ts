@@ -19,7 +19,7 @@ type Module = Record<string, unknown>;
 /** Finds a built-in recipe, `./file.mjs[:entry]` or `package[@range][:entry]`. */
 export async function loadRecipe(spec: string, part: Part): Promise<LoadedRecipe> {
   const builtIn = recipes.get(spec);
-  if (builtIn) return { recipe: builtIn, signature: spec };
+  if (builtIn) return { recipe: await builtIn(), signature: spec };
   const [, target = spec, entry = "default"] = /^(.+):([A-Za-z_$][\w$-]*)$/.exec(spec) ?? [];
   const { module, signature } = await (/^\.{0,2}\//.test(target)
     ? loadFile(target, part)

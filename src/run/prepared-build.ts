@@ -85,8 +85,8 @@ export class PreparedBuild implements PartContext {
 
   /** Uninstalls what was changed or dropped, then installs or (unless `update` is off) updates. */
   async install({ update = true } = {}): Promise<void> {
-    this.runner.makeHome();
     this.runner.seed();
+    this.runner.makeHome();
     for (const installed of this.state.parts.toReversed()) {
       const planned = this.parts.find(({ part }) => part.name === installed.name);
       if (planned?.signature !== installed.signature) await this.uninstall(installed);

@@ -44,6 +44,6 @@ test("toolchains, system packages and each machine's packages are in the invento
   ]);
   expect(inventory.downloads).toEqual([]);
   expect(describeOrigin(manifest).machines).toBe("old, new (Debian 13)");
-  const { bundled } = thirdParty(inventory, { config: new Config([]), manifest }, {});
+  const { bundled } = await thirdParty(inventory, { config: new Config([]), manifest }, {});
   expect(bundled.map(({ name }) => name)).toEqual(["only-here"]);
 });

@@ -5,16 +5,14 @@ import { describeCrate, hasPrograms } from "./manifest.js";
 import type { BuildFile, PartOptions } from "../build-file.js";
 import type { Connected, DetectedPart } from "../ecosystem.js";
 import { distribution } from "./distribution.js";
-import { toolchain } from "./toolchain.js";
-import { vendorCargo } from "./vendor.js";
 
 export const connected: Connected = {
   detect,
   buildFiles,
   describe: describeCrate,
   distribution,
-  toolchain,
-  vendor: { cargo: vendorCargo },
+  toolchain: async () => (await import("./toolchain.js")).toolchain,
+  vendor: { cargo: async (...args) => (await import("./vendor.js")).vendorCargo(...args) },
 };
 
 const EXTENSION_BUILDERS = {

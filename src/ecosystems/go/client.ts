@@ -4,10 +4,9 @@ import { alias } from "../../gateway/alias.js";
 import { type Credential, splitCredential } from "../../gateway/upstream-settings.js";
 import { findProjectFiles } from "../../support/project-files.js";
 import { once } from "../../support/once.js";
-import { findCommand } from "../../support/paths.js";
-import { runProcess } from "../../support/processes.js";
 import { compareText } from "../../support/text.js";
 import type { Client, ClientContext, UserSettings } from "../ecosystem.js";
+import { readGoSettings } from "./user-settings.js";
 
 export const goClient: Client = {
   name: "go",
@@ -25,16 +24,9 @@ async function probe(
   root: string,
   task: { temporary: string; signal?: AbortSignal },
 ): Promise<UserSettings | undefined> {
-  if (!findCommand("go")) return undefined;
-  const env = { ...process.env, GOTOOLCHAIN: "local", GOFLAGS: "", GOWORK: "off" };
-  const args = ["env", "-json", "GOPROXY", "GONOPROXY", "GOSUMDB", "GONOSUMDB"];
-  const { status, stdout } = await runProcess("go", args, {
-    cwd: task.temporary,
-    env,
-    signal: task.signal,
-  });
-  if (status !== 0) return undefined;
-  const { GOPROXY = "", GONOPROXY, ...checks } = JSON.parse(stdout) as Record<string, string>;
+  const settings = await readGoSettings(task);
+  if (!settings) return undefined;
+  const { GOPROXY = "", GONOPROXY, ...checks } = settings;
 
   const indexes: Record<string, string> = {};
   const credentials: Credential[] = [];

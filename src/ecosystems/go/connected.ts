@@ -6,8 +6,6 @@ import type { BuildFile, PartOptions } from "../build-file.js";
 import type { Connected, DetectedPart } from "../ecosystem.js";
 import { readMakefile, targetThatRuns } from "../makefile.js";
 import { distribution } from "./distribution.js";
-import { toolchain } from "./toolchain.js";
-import { vendorGo } from "./vendor.js";
 
 export const connected: Connected = {
   detect,
@@ -15,8 +13,8 @@ export const connected: Connected = {
   describe: describeModule,
   versionedByTags: true,
   distribution,
-  toolchain,
-  vendor: { go: vendorGo },
+  toolchain: async () => (await import("./toolchain.js")).toolchain,
+  vendor: { go: async (...args) => (await import("./vendor.js")).vendorGo(...args) },
 };
 
 function detect(root: string): DetectedPart[] {

@@ -4,11 +4,9 @@ import type { Connected, DetectedPart } from "../ecosystem.js";
 import { buildFiles } from "./build-files.js";
 import { distribution } from "./distribution.js";
 import { describeGradle } from "./gradle/describe.js";
-import { gradleVendor } from "./gradle/vendor.js";
 import { SCRIPTS } from "./gradle/wrapper.js";
 import { describePom, readXml } from "./maven/pom.js";
 import { userFile } from "./maven/user-settings.js";
-import { mavenVendor } from "./maven/vendor.js";
 
 export const connected: Connected = {
   detect,
@@ -16,7 +14,10 @@ export const connected: Connected = {
   buildFiles,
   toolchainPaths,
   distribution,
-  vendor: { maven: mavenVendor, gradle: gradleVendor },
+  vendor: {
+    maven: async (...args) => (await import("./maven/vendor.js")).mavenVendor(...args),
+    gradle: async (...args) => (await import("./gradle/vendor.js")).gradleVendor(...args),
+  },
 };
 
 /** The user's toolchains.xml, and the JDKs that it names. */

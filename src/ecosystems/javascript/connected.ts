@@ -4,20 +4,23 @@ import { describePackage, readPackageJson } from "./package-json.js";
 import { MANAGERS } from "./recipe.js";
 import type { Connected, DetectedPart } from "../ecosystem.js";
 import { distribution } from "./distribution.js";
-import { toolchain } from "./toolchain.js";
-import { javascriptForm } from "./vendor/form.js";
+import type { VendorForm } from "../vendor.js";
 
 export const connected: Connected = {
   detect,
   buildFiles,
   describe: describePackage,
   distribution,
-  toolchain,
+  toolchain: async () => (await import("./toolchain.js")).toolchain,
   vendor: {
-    javascript: javascriptForm(),
-    ...Object.fromEntries(["npm", "pnpm", "yarn"].map((tool) => [tool, javascriptForm(tool)])),
+    javascript: form(),
+    ...Object.fromEntries(["npm", "pnpm", "yarn"].map((tool) => [tool, form(tool)])),
   },
 };
+
+function form(tool?: string): VendorForm {
+  return async (...args) => (await import("./vendor/form.js")).javascriptForm(tool)(...args);
+}
 
 /** An unclear choice is left for the part to report, so that an argument can still settle it. */
 function detect(root: string): DetectedPart[] {

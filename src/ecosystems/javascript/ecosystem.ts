@@ -3,7 +3,6 @@ import { connected } from "./connected.js";
 import { npmIndex } from "./index/format.js";
 import { npmPageEditor } from "./index/page-editor.js";
 import { dependenciesIn } from "./installed/dependencies.js";
-import { packages } from "./packages/recipe.js";
 import { javascriptRecipe, MANAGERS } from "./recipe.js";
 import { installRecipePackage } from "./recipe-package.js";
 import { npmClient } from "./settings/client.js";
@@ -12,9 +11,11 @@ import { explain } from "./stale-lock.js";
 export const javascript: Ecosystem = {
   ...connected,
   recipes: {
-    ...Object.fromEntries([...MANAGERS.keys()].map((tool) => [tool, javascriptRecipe(tool)])),
-    javascript: javascriptRecipe(),
-    packages,
+    ...Object.fromEntries(
+      [...MANAGERS.keys()].map((tool) => [tool, async () => javascriptRecipe(tool)]),
+    ),
+    javascript: async () => javascriptRecipe(),
+    packages: async () => (await import("./packages/recipe.js")).packages,
   },
   index: npmIndex,
   pageEditor: npmPageEditor,

@@ -6,7 +6,7 @@ import { basicAuthorization, type Credential } from "../../gateway/upstream-sett
 import { findProjectFiles } from "../../support/project-files.js";
 import { readIfPresent } from "../../support/paths.js";
 import type { Client, ClientContext, UserSettings } from "../ecosystem.js";
-import { BUILDOUT_SECTION } from "./buildout.js";
+import { BUILDOUT_SECTION } from "./buildout-part.js";
 import { indexesFor, IndexList } from "./index-list.js";
 import { readPipSettings } from "./pip-settings.js";
 import { readIni } from "./project-files.js";

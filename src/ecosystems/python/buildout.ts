@@ -4,7 +4,6 @@ import { parseAssignment } from "../../config/arguments.js";
 import { normalizeName } from "./index/names.js";
 import { isFile } from "../../support/paths.js";
 import { shellQuote } from "../../support/text.js";
-import type { DetectedPart } from "../ecosystem.js";
 import { testOption } from "../../recipes/option-values.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
 import { installerOf } from "../../recipes/release-layout.js";
@@ -17,9 +16,6 @@ import { checkVersionOption, installTool, toolsOf } from "./tool.js";
 
 /** zc.buildout is at the version that the configuration pins, so it need not look for another. */
 export const NO_UPGRADE = "BUILDOUT_RESTART_AFTER_UPGRADE";
-
-/** What marks a file as a buildout's configuration. */
-export const BUILDOUT_SECTION = /^\[\s*buildout\s*[\]:]/m;
 
 const OPTIONS = {
   config: "The buildout's configuration file. Default: buildout.cfg.",
@@ -84,28 +80,6 @@ export const buildout: Recipe = {
     else part.warn(`the buildout made no bin/test. Give the command in ${part.name}:test.`);
   },
 };
-
-/** Its name is not `buildout`, so that `buildout:option=value` still means zc.buildout's section. */
-export function buildoutPart(config: string): DetectedPart {
-  const options = { recipe: "buildout", config };
-  return {
-    name: "zc.buildout",
-    reason: "Found a buildout's configuration.",
-    options,
-    takesArguments: true,
-  };
-}
-
-export function adoptBuildout({
-  file,
-  text,
-}: {
-  file: string;
-  text: string;
-}): DetectedPart | undefined {
-  const isBuildout = BUILDOUT_SECTION.test(text) && !/^recipe\s*=\s*buildout\s*$/m.test(text);
-  return isBuildout ? buildoutPart(file) : undefined;
-}
 
 export function configOf(part: Part): string {
   return part.path("config", "buildout.cfg");

@@ -1,10 +1,8 @@
-import { adoptBuildout } from "./buildout.js";
+import { adoptBuildout } from "./buildout-part.js";
 import { buildFiles } from "./build-files.js";
 import { describePython } from "./describe.js";
 import { detectPython } from "./detect.js";
 import type { Connected } from "../ecosystem.js";
-import { toolchain } from "./toolchain.js";
-import { vendor } from "./vendor.js";
 import { distribution } from "./distribution.js";
 
 export const connected: Connected = {
@@ -13,6 +11,11 @@ export const connected: Connected = {
   adopt: adoptBuildout,
   describe: describePython,
   distribution,
-  vendor,
-  toolchain,
+  vendor: Object.fromEntries(
+    (["pip", "uv", "buildout"] as const).map((recipe) => [
+      recipe,
+      async (...args) => (await import("./vendor.js")).vendor[recipe](...args),
+    ]),
+  ),
+  toolchain: async () => (await import("./toolchain.js")).toolchain,
 };

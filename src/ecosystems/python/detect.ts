@@ -1,5 +1,5 @@
 import type { DetectedPart } from "../ecosystem.js";
-import { buildoutPart } from "./buildout.js";
+import { buildoutPart } from "./buildout-part.js";
 import { lockName } from "./locks/read.js";
 import { usualRequirements } from "./pip-wanted.js";
 import { at, hasFile, projectFile, readPyproject } from "./project-files.js";
