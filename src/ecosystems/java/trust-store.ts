@@ -1,11 +1,11 @@
-import { createHash, X509Certificate } from "node:crypto";
+import { createHash } from "node:crypto";
 
 /** Only seals the file. Java reads a trust store without it. */
 const TRUST_STORE_PASSWORD = "changeit";
 
 /** A Java key store (JKS) that trusts one certificate. `keytool` would take a second to make it. */
 export function trustStore(pem: string): Buffer {
-  const { raw } = new X509Certificate(pem);
+  const raw = Buffer.from(pem.split(/-----[A-Z ]+-----/)[1]!, "base64");
   const number = (value: number): Buffer => Buffer.from(value.toString(16).padStart(8, "0"), "hex");
   const text = (value: string): Buffer => Buffer.from([0, value.length, ...Buffer.from(value)]);
   const [magic, version, entries, trustedCertificate] = [0xfeedfeed, 2, 1, 2];
