@@ -83,7 +83,7 @@ export interface Client {
   startProbe?(task: Task & { temporary: string }): Promise<unknown>;
   /** Reads the user's settings. It must be quick, and give nothing where the client is absent. */
   probe(root: string, task: Task & { temporary: string }): Promise<UserSettings | undefined>;
-  /** When installing, fills a lasting store from the release. The first command waits for it. */
+  /** When installing, fills a lasting store from the release. The first command does not wait. */
   seed?(context: SeedContext): Promise<void>;
   /** Runs when the last command has ended, if `configure` ran. */
   finish?(context: Pick<ClientContext, "home" | "temporary">): void;

@@ -141,7 +141,6 @@ export class CommandRunner {
         "Correct the part's directory.",
       );
     }
-    await this.seeding;
     await this.doingChores;
     if (lock) await backend.vouch?.(lock, this.gateway.part);
     this.gateway.lock = lock;
@@ -194,9 +193,10 @@ export class CommandRunner {
   }
 
   private doChores(): Promise<unknown> {
-    return (this.doingChores ??= Promise.allSettled(
-      this.chores.map((work) => work(this.untilClosed())),
-    ));
+    return (this.doingChores ??= Promise.allSettled([
+      this.seeding,
+      ...this.chores.map((work) => work(this.untilClosed())),
+    ]));
   }
 
   private untilClosed(): AbortSignal {

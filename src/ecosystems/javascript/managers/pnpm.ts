@@ -1,3 +1,4 @@
+import os from "node:os";
 import path from "node:path";
 import semver from "semver";
 import { readIfPresent } from "../../../support/paths.js";
@@ -7,7 +8,7 @@ import { commandsOf, readPackageJson } from "../package-json.js";
 import { readYaml } from "../read-yaml.js";
 import { cacheFolder } from "../settings/cache-folder.js";
 import { prefixed, registriesFile } from "../settings/client.js";
-import { pnpmStore } from "../settings/seed-pnpm.js";
+import { pnpmStore, untilSeeded } from "../settings/seed-pnpm.js";
 import { pnpmEntries } from "./lock-formats.js";
 import { platformArguments, type SetUp, supportedArchitectures } from "./manager.js";
 import { type Distribution, provide, writeCommands } from "./provide.js";
@@ -26,17 +27,28 @@ export const setUpPnpm: SetUp = async (part, directory) => {
   const { version, folder, native, host } = await provide(part, directory, PNPM, wanted);
   const script = (): string =>
     new Map(commandsOf({ folder, json: readPackageJson(folder)! })).get("pnpm")!;
-  const program = native ? [path.join(folder, "pnpm")] : ["node", script()];
+  const seeded =
+    part.release.mode === "install" && semver.major(version) === 10
+      ? untilSeeded(part.home)
+      : undefined;
+  const program = native
+    ? [path.join(folder, "pnpm")]
+    : ["node", ...(seeded?.args ?? []), script()];
   const pnpm = ["env", `npm_config_userconfig=${registriesFile(part.home, "pnpm")}`, ...program];
   const modern = semver.major(version) >= 11;
   return {
     command: "pnpm",
     path: [writeCommands(part, { pnpm, pnpx: [...pnpm, "dlx"] })],
-    env: prefixed(modern ? "pnpm_config_" : "npm_config_", {
-      ...settings(part),
-      // By a proxy, pnpm 10 opens a tunnel for each request. By the Node shim it reuses connections.
-      ...(!modern && { noproxy: host }),
-    }),
+    env: {
+      ...prefixed(modern ? "pnpm_config_" : "npm_config_", {
+        ...settings(part),
+        // By a proxy, pnpm 10 opens a tunnel for each request. By the Node shim it reuses connections.
+        ...(!modern && { noproxy: host }),
+      }),
+      ...seeded?.env,
+      // With two processors pnpm would link in one thread, while its main one has little to do.
+      ...(seeded && os.availableParallelism() === 2 && { PNPM_MAX_WORKERS: "2" }),
+    },
     program: { file: program.at(-1)!, folder, native },
     runArguments: ["run"],
     readLock: async (file) => pnpmEntries((await readYaml(file))!),

@@ -13,9 +13,30 @@ interface Work {
 
 /** Each takes about 45 MB. */
 const MOST_THREADS = 2;
+const SEEDING = "SOURCE_RELEASE_SEEDING";
 
 export function pnpmStore(home: string): string {
   return path.join(home, ".local/share/pnpm/store");
+}
+
+/**
+ * Node's arguments, and the variables, that let pnpm 10 load its code while the store is filled,
+ * and hold it before it looks there. One that gives up waiting asks the gateway instead.
+ */
+export function untilSeeded(home: string): { args: string[]; env: Record<string, string> } {
+  const script = path.join(home, "managers/until-seeded.cjs");
+  const text = `setImmediate(() => {
+  const pause = new Int32Array(new SharedArrayBuffer(4));
+  for (let left = 12000; left > 0 && require("node:fs").existsSync(process.env.${SEEDING} ?? ""); left--)
+    Atomics.wait(pause, 0, 0, 5);
+});\n`;
+  fs.mkdirSync(path.dirname(script), { recursive: true });
+  fs.writeFileSync(script, text);
+  return { args: ["--require", script], env: { [SEEDING]: partialStore(home) } };
+}
+
+function partialStore(home: string): string {
+  return path.join(pnpmStore(home), "v10.partial");
 }
 
 /**
@@ -30,19 +51,33 @@ export async function seedPnpmStore({ home, shipped, signal }: SeedContext): Pro
   );
   const used = packages.some(({ id }) => id.name === "pnpm" && id.version.startsWith("10."));
   const store = path.join(pnpmStore(home), "v10");
+  // pnpm sees the store whole or not at all.
+  const partial = partialStore(home);
+  if (fs.existsSync(partial)) await removeTree(partial);
   if (!used || fs.existsSync(store)) return;
   const tarballs = packages
     .filter(({ id }) => id.name !== "pnpm")
     .sort((a, b) => b.size - a.size)
     .map(({ file }) => file);
 
-  // pnpm sees the store whole or not at all.
-  const partial = `${store}.partial`;
-  await removeTree(partial);
   fs.mkdirSync(partial, { recursive: true });
+  try {
+    // After a failure such as a full disk, pnpm fills the store itself and reports what it meets.
+    if (await unpackInThreads(partial, tarballs, signal)) fs.renameSync(partial, store);
+  } finally {
+    await removeTree(partial);
+  }
+}
+
+/** Whether every thread came to its end. */
+async function unpackInThreads(
+  store: string,
+  tarballs: string[],
+  signal: AbortSignal,
+): Promise<boolean> {
   const next = new Int32Array(new SharedArrayBuffer(4));
-  const workerData: Work = { store: partial, tarballs, next };
-  const { Worker } = await import("node:worker_threads");
+  const workerData: Work = { store, tarballs, next };
+  const { Worker } = process.getBuiltinModule("node:worker_threads");
   const stop = (): void => void Atomics.store(next, 0, tarballs.length);
   signal.addEventListener("abort", stop);
   const script = `(${unpackTarballs.toString()})(require, require("node:worker_threads").workerData)`;
@@ -54,9 +89,7 @@ export async function seedPnpmStore({ home, shipped, signal }: SeedContext): Pro
     }),
   );
   signal.removeEventListener("abort", stop);
-  // After a failure such as a full disk, pnpm fills the store itself and reports what it meets.
-  if (signal.aborted || statuses.some((status) => status !== 0)) await removeTree(partial);
-  else fs.renameSync(partial, store);
+  return !signal.aborted && statuses.every((status) => status === 0);
 }
 
 /**
