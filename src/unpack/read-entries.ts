@@ -21,10 +21,10 @@ type Verdict = "stop" | undefined | void;
 export async function readEntries(
   archive: string,
   visit: (entry: Entry) => Verdict | Promise<Verdict>,
-  { signal }: { signal?: AbortSignal } = {},
+  { signal, format: known }: { signal?: AbortSignal; format?: "zip" } = {},
 ): Promise<void> {
   signal?.throwIfAborted();
-  const format = await detectFormat(archive);
+  const format = known ?? (await detectFormat(archive));
   const entries =
     format === "zip" ? zipEntries(archive) : tarEntries(archive, decompress(archive, format));
 

@@ -1,7 +1,7 @@
 import { errorCode } from "../support/errors.js";
 import { readEntries } from "./read-entries.js";
 
-type Options = { signal?: AbortSignal };
+type Options = Parameters<typeof readEntries>[2];
 
 const LARGEST = 16_000_000;
 
@@ -23,11 +23,11 @@ export async function readMember(
 /** Like `readEntries`, for a download, which need not be an archive. One that is not has no members. */
 export async function visitMembers(
   archive: string,
-  { signal }: Options,
+  options: Options,
   visit: Parameters<typeof readEntries>[1],
 ): Promise<void> {
   try {
-    await readEntries(archive, visit, { signal });
+    await readEntries(archive, visit, options);
   } catch (error) {
     if (!errorCode(error)?.startsWith("ARCHIVE_")) throw error;
   }

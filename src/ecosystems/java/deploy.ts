@@ -13,6 +13,12 @@ export async function deployModules(
 ): Promise<void> {
   const { files, programs } = await layOut(part, report);
   if (files.length === 0) part.warn("it builds no jar, so it has nothing to place.");
+  const webArchives = files.filter(
+    ({ place }) =>
+      /\.[we]ar$/.test(place) && !programs.some(({ classPath }) => classPath.includes(place)),
+  );
+  for (const { place } of webArchives)
+    part.warn(`${place} gets no command, since it needs a server to run in.`);
   for (const { from, place } of files) {
     if (!fs.existsSync(from)) {
       throw new ReleaseError(

@@ -3,9 +3,15 @@ import { readMember, visitMembers } from "../../unpack/read-member.js";
 /** Class files that every JVM which opens the jar may load. */
 const CLASS = /^(?!META-INF\/)(?!(.*\/)?module-info\.class$).*\.class$/;
 
+/** Spring Boot puts its launcher ahead of the project's classes. */
+const OWN_CLASS = new RegExp(`^(?!org/springframework/boot/loader/)${CLASS.source}`);
+/** A jar may start with a shell script that runs it. */
+const AS_ZIP = { format: "zip" } as const;
+
 /** The main attributes of a jar's manifest, by their names in lower case. */
 export async function readManifest(jar: string): Promise<Record<string, string | undefined>> {
-  const text = (await readMember(jar, /^META-INF\/MANIFEST\.MF$/i))?.toString("latin1") ?? "";
+  const text =
+    (await readMember(jar, /^META-INF\/MANIFEST\.MF$/i, AS_ZIP))?.toString("latin1") ?? "";
   // A line may be broken inside a character.
   const joined = Buffer.from(text.replace(/\r\n?/g, "\n").replaceAll("\n ", ""), "latin1");
   const pairs = joined
@@ -19,17 +25,17 @@ export async function readManifest(jar: string): Promise<Record<string, string |
 
 /** The version of Java that the jar's first class is compiled for. */
 export async function javaVersionOf(jar: string): Promise<number | undefined> {
-  const bytes = await readMember(jar, CLASS);
+  const bytes = await readMember(jar, OWN_CLASS, AS_ZIP);
   return bytes && isClass(bytes) ? bytes.readUInt16BE(6) - 44 : undefined;
 }
 
 /** Tells whether `jar` holds all that another jar does, as a shaded one holds its dependencies. */
 export async function coverageOf(jar: string): Promise<(other: string) => Promise<boolean>> {
   const names = new Set<string>();
-  await visitMembers(jar, {}, ({ path }) => void names.add(path));
+  await visitMembers(jar, AS_ZIP, ({ path }) => void names.add(path));
   return async (other) => {
     let covered = false;
-    await visitMembers(other, {}, ({ path, type }) => {
+    await visitMembers(other, AS_ZIP, ({ path, type }) => {
       if (type !== "file" || /^META-INF\/|module-info\.class$/.test(path)) return;
       covered = names.has(path);
       return covered ? undefined : "stop";
@@ -41,11 +47,11 @@ export async function coverageOf(jar: string): Promise<(other: string) => Promis
 /** The classes with `public static void main(String[])` that `jar` did not take from `others`. */
 export async function mainClasses(jar: string, others: readonly string[]): Promise<string[]> {
   const found = new Set<string>();
-  await visitMembers(jar, {}, async ({ path, type, read }) => {
+  await visitMembers(jar, AS_ZIP, async ({ path, type, read }) => {
     if (type === "file" && CLASS.test(path) && hasMain(await read())) found.add(path);
   });
   for (const other of others)
-    if (found.size > 0) await visitMembers(other, {}, ({ path }) => void found.delete(path));
+    if (found.size > 0) await visitMembers(other, AS_ZIP, ({ path }) => void found.delete(path));
   return [...found].map((path) => path.slice(0, -".class".length).replaceAll("/", "."));
 }
 

@@ -12,7 +12,8 @@ export interface Placed {
 
 /** A module is a program if its build or a manifest names a main class, or else it has the only one. */
 export async function planPlacing(modules: readonly Module[]): Promise<Placed[]> {
-  const placed = await Promise.all(modules.map(planModule));
+  const planned = await Promise.all(modules.map(planModule));
+  const placed = planned.flat();
   if (placed.some(({ start }) => start)) return placed;
   const used = new Set(modules.flatMap(({ classPath }) => classPath.map(({ file }) => file)));
   const candidates: Array<[Placed, string]> = [];
@@ -20,30 +21,40 @@ export async function planPlacing(modules: readonly Module[]): Promise<Placed[]>
     if (!archives[0]!.endsWith(".jar") || used.has(archives[0]!)) continue;
     const others = classPath.map(({ file }) => file).filter(isFile);
     for (const main of await mainClasses(archives[0]!, others))
-      candidates.push([placed[at]!, main]);
+      candidates.push([planned[at]![0]!, main]);
   }
   const [only, ...others] = candidates;
   if (only && others.length === 0) only[0].start = { main: only[1], options: [] };
   return placed;
 }
 
-async function planModule(module: Module): Promise<Placed> {
+/** Spring Boot's archives, and wars, hold their class path within. */
+async function planModule(module: Module): Promise<Placed[]> {
   const { name, archives, jvmOptions } = module;
   const manifests = await Promise.all(archives.map(readManifest));
-  // Spring Boot's archives, and wars, hold their class path within.
-  const whole = archives.findIndex(
-    (file, at) => manifests[at]!["start-class"] || !file.endsWith(".jar"),
-  );
-  if (whole >= 0) {
-    const start = manifests[whole]!["main-class"] ? { options: jvmOptions } : undefined;
-    return { name, files: [{ group: "", file: archives[whole]! }], start };
-  }
+  const alone = (at: number): Placed => ({
+    name,
+    files: [{ group: "", file: archives[at]! }],
+    start: manifests[at]!["main-class"] ? { options: jvmOptions } : undefined,
+  });
+  const boot = manifests.findIndex((each) => each["start-class"]);
+  if (boot >= 0) return [alone(boot)];
+  const jars = archives.filter((file) => file.endsWith(".jar"));
+  const web = archives.findIndex((file) => !jars.includes(file));
+  if (web < 0) return [await planJar(module)];
+  if (!module.main || jars.length === 0) return [alone(web)];
+  return [await planJar({ ...module, archives: jars }), { ...alone(web), start: undefined }];
+}
+
+async function planJar(module: Module): Promise<Placed> {
+  const { name, archives, jvmOptions } = module;
   const covers = await coverageOf(archives[0]!);
   const files = [{ group: "", file: archives[0]! }];
   for (const entry of module.classPath) {
     if (isFile(entry.file) && (await covers(entry.file))) continue;
     files.push(entry);
   }
+  const manifests = await Promise.all(archives.map(readManifest));
   const manifest = manifests.find((each) => each["main-class"]) ?? {};
   const main = module.main ?? manifest["main-class"];
   // Java reads these from a manifest only with -jar, which would take no class path.
