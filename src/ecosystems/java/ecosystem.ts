@@ -2,6 +2,7 @@ import type { Ecosystem } from "../ecosystem.js";
 import { connected } from "./connected.js";
 import { gradleClient } from "./gradle/client.js";
 import { explainLock } from "./gradle/lock.js";
+import { explainTooNewJava } from "./gradle/too-new-java.js";
 import { jvmClient } from "./jvm-client.js";
 import { mavenClient } from "./maven/client.js";
 import { mavenIndex } from "./maven/index-format.js";
@@ -14,5 +15,5 @@ export const java: Ecosystem = {
   },
   index: mavenIndex,
   clients: [jvmClient, mavenClient, gradleClient],
-  explain: explainLock,
+  explain: (output) => explainLock(output) ?? explainTooNewJava(output),
 };

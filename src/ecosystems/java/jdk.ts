@@ -11,6 +11,8 @@ interface JdkNeed {
   /** Why, to follow "for". */
   reason: string;
   most?: number;
+  /** Whether the build is known to do without the current JDK's compiler. */
+  withoutCompiler?: boolean;
   /** Other JDKs that must be installed, by version. */
   toolchains: number[];
 }
@@ -66,7 +68,10 @@ export async function recordJdk(part: Part, report: BuildReport, tool?: ToolRang
   const limits = [tool?.most, ...compilers].filter((limit) => limit !== undefined);
   const most =
     limits.length > 0 && here < Infinity ? Math.max(Math.min(...limits), here) : undefined;
-  const need: JdkNeed = { least, reason, most, toolchains: report.toolchains };
+  // One that Gradle downloaded ships, and one from an unusual place could not be looked for.
+  const toolchains = report.toolchains.filter(isInstalled);
+  const withoutCompiler = !currentJdk().javac || report.toolchains.length > 0;
+  const need: JdkNeed = { least, reason, most, withoutCompiler, toolchains };
   await part.remember("jdk", () => JSON.stringify(need));
   needJava(part, [least && `>=${least}`, most && `<=${most}`].filter(Boolean).join(" "));
 }
@@ -75,16 +80,16 @@ export async function recordJdk(part: Part, report: BuildReport, tool?: ToolRang
 export async function checkJdk(part: Part): Promise<string[]> {
   const recorded = await part.remember("jdk", () => "");
   if (!recorded) return [];
-  const { least, reason, most, toolchains } = JSON.parse(recorded) as JdkNeed;
+  const { least, reason, most, withoutCompiler, toolchains } = JSON.parse(recorded) as JdkNeed;
   const { version, javac } = currentJdk();
   const problems = toolchains
-    .filter((wanted) => wanted !== version && !installedVersions().includes(wanted))
+    .filter((wanted) => !isInstalled(wanted))
     .map((wanted) => `it asks for a JDK ${wanted} as its toolchain, and none is installed`);
   if (version && version < least)
     problems.push(`it needs Java ${least} or later, for ${reason}; here it is ${version}`);
   if (version && most && version > most)
     problems.push(`it builds on Java ${most} at the latest; here it is ${version}`);
-  if (version && !javac && toolchains.length === 0)
+  if (version && !javac && !withoutCompiler)
     problems.push(`it needs a JDK, and the Java ${version} here has no javac`);
   return problems;
 }
@@ -99,8 +104,9 @@ function versionAt(home: string): number | undefined {
   return Number(/^JAVA_VERSION="(?:1\.)?(\d+)/m.exec(text)?.[1]) || undefined;
 }
 
-/** The JDKs in the usual places, where Gradle looks for a toolchain. */
-function installedVersions(): Array<number | undefined> {
+/** Whether that JDK is the current one, or in the usual places where Gradle looks for a toolchain. */
+function isInstalled(version: number): boolean {
+  if (currentJdk().version === version) return true;
   const { SDKMAN_DIR, ASDF_DATA_DIR } = process.env;
   const places = [
     ...["/usr/lib/jvm", "/usr/lib64/jvm", "/usr/java", "/usr/local/java", "/opt/java"],
@@ -110,5 +116,5 @@ function installedVersions(): Array<number | undefined> {
   return places
     .filter(isFolder)
     .flatMap((place) => fs.readdirSync(place).map((name) => path.join(place, name)))
-    .map((home) => versionAt(home) ?? versionAt(path.join(home, "Contents/Home")));
+    .some((home) => (versionAt(home) ?? versionAt(path.join(home, "Contents/Home"))) === version);
 }

@@ -33,7 +33,14 @@ export const REPORT = String.raw`
 import org.gradle.api.artifacts.component.ModuleComponentIdentifier
 import org.gradle.api.artifacts.result.ResolvedDependencyResult
 
-def report = System.getProperty('source-release.report')
+// Unless its settings name it, Gradle would name the project after wherever it is unpacked.
+def fixedName = System.getenv('SOURCE_RELEASE_GRADLE_NAME')
+if (fixedName && gradle.parent == null) gradle.settingsEvaluated { settings ->
+  if (settings.rootProject.name == settings.rootDir.name) settings.rootProject.name = fixedName
+}
+
+// A Gradle that forks for org.gradle.jvmargs may set -D properties only after this has run.
+def report = System.getenv('SOURCE_RELEASE_GRADLE_REPORT')
 if (!report) return
 def build = gradle
 def say = { List fields ->
@@ -62,25 +69,20 @@ build.allprojects { project ->
 }
 if (build.parent != null) return
 
-// Unless its settings name it, Gradle would name the project after wherever it is unpacked.
-def fixedName = System.getenv('SOURCE_RELEASE_GRADLE_NAME')
-if (fixedName) build.settingsEvaluated { settings ->
-  if (settings.rootProject.name == settings.rootDir.name) settings.rootProject.name = fixedName
-}
-
 def valueOf = { it instanceof org.gradle.api.provider.Provider ? it.orNull : it }
 def tell = { project, archives ->
   def start = project.tasks.findByName('startScripts')
   def main = start == null ? null : start.hasProperty('mainClass') ? start.mainClass : start.mainClassName
   say(['module', project.path, valueOf(start?.applicationName) ?: project.name, valueOf(main)] + (valueOf(start?.defaultJvmOpts) ?: []).toList())
-  archives.sort { it.name == 'jar' ? '' : it.name }.each { task ->
+  // Kotlin Multiplatform puts jvm ahead of the usual names.
+  archives.sort { it.name in ['jar', 'jvmJar'] ? '' : it.name }.each { task ->
     def file = task.hasProperty('archiveFile') ? task.archiveFile.get().asFile : task.archivePath
     if (!(file.name =~ /-(sources|javadoc|tests?|test-fixtures)\.jar$/)) say(['archive', project.path, file])
   }
   def java = project.extensions.findByName('java')
   if (java?.hasProperty('toolchain') && java.toolchain.languageVersion.present)
     say(['toolchain', java.toolchain.languageVersion.get().asInt()])
-  def runtime = project.configurations.findByName('runtimeClasspath')
+  def runtime = ['jvmRuntimeClasspath', 'runtimeClasspath'].findResult { project.configurations.findByName(it) }
   if (runtime == null) return
   def parents = edges(runtime.incoming).groupBy { it[1] }
   runtime.incoming.artifacts.each { artifact ->

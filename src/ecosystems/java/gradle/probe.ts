@@ -116,14 +116,17 @@ function initScripts(home: string): string[] {
 type SystemProperty = (name: string) => string | undefined;
 
 function wrapperLogins(root: string, system: SystemProperty): Credential[] {
-  const [user, password] = [system("gradle.wrapperUser"), system("gradle.wrapperPassword")];
-  if (!user || !password) return [];
-  const headers = { authorization: basicAuthorization(user, password) };
   return findProjectFiles(root, "gradle-wrapper.properties").flatMap((file) => {
     const url = readWrapper(path.join(file, "../../.."))?.url ?? "";
-    return /^https?:/.test(url)
-      ? [url, `${url}.sha256`].map((prefix) => ({ prefix, headers }))
-      : [];
+    if (!/^https?:/.test(url)) return [];
+    const host = URL.parse(url)?.hostname.replaceAll(".", "_");
+    const [token, user, password] = ["Token", "User", "Password"].map(
+      (key) => system(`gradle.${host}.wrapper${key}`) ?? system(`gradle.wrapper${key}`),
+    );
+    const basic = user && password && basicAuthorization(user, password);
+    const authorization = token ? `Bearer ${token}` : basic;
+    if (!authorization) return [];
+    return [url, `${url}.sha256`].map((prefix) => ({ prefix, headers: { authorization } }));
   });
 }
 

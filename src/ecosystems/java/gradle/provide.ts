@@ -1,15 +1,25 @@
 import path from "node:path";
 import type { Part } from "../../../recipes/recipe.js";
+import { ReleaseError } from "../../../support/errors.js";
+import { isFile } from "../../../support/paths.js";
 import type { ToolRange } from "../jdk.js";
 import { type Distribution, publishedDigest, unpackTool } from "../unpack-tool.js";
-import { readWrapper } from "./wrapper.js";
+import { readProperties } from "./properties.js";
+import { readWrapper, WRAPPER } from "./wrapper.js";
 
 /** The Gradle that the part's option or the project's wrapper names; none for the installed one. */
 export function wantedGradle(part: Part): Distribution | undefined {
   const { gradle } = part.options;
   if (gradle === "system") return undefined;
   if (gradle) return { url: `https://services.gradle.org/distributions/gradle-${gradle}-bin.zip` };
-  return readWrapper(part.path("directory", "."));
+  const folder = part.path("directory", ".");
+  const wanted = readWrapper(folder);
+  if (wanted || !isFile(path.join(folder, WRAPPER))) return wanted;
+  throw new ReleaseError(
+    "CONFIG_VALUE",
+    `${WRAPPER} gives no distributionUrl.`,
+    `Add one, and save the file as UTF-8 with no byte-order mark. Or pass ${part.name}:gradle=system.`,
+  );
 }
 
 /** Returns the folders to put on `PATH` for the part's Gradle, which ships if it is named. */
@@ -28,6 +38,12 @@ export async function provideGradle(part: Part): Promise<string[]> {
   const checksum =
     wanted.checksum ?? (url.startsWith("file:") ? "" : await part.remember("digest", published));
   return [await unpackTool(part, "gradle", { url, checksum })];
+}
+
+/** The Java that the build in `folder` wants Gradle itself to run on, whatever `JAVA_HOME` is. */
+export function daemonJava(folder: string): number[] {
+  const properties = readProperties(path.join(folder, "gradle/gradle-daemon-jvm.properties"));
+  return [Number(properties.get("toolchainVersion"))].filter(Boolean);
 }
 
 /** The first Gradle that runs on each version of Java, from 9 on, by its compatibility matrix. */

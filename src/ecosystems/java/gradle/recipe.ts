@@ -11,7 +11,7 @@ import { storesIn } from "../stores.js";
 import { UNREAD } from "./client.js";
 import { REPORT_TASK } from "./init-scripts.js";
 import { readVerification } from "./lock.js";
-import { gradleRange, provideGradle, wantedGradle } from "./provide.js";
+import { daemonJava, gradleRange, provideGradle, wantedGradle } from "./provide.js";
 import { SCRIPTS } from "./wrapper.js";
 
 export const gradleRecipe: Recipe = {
@@ -40,7 +40,8 @@ export const gradleRecipe: Recipe = {
     const folder = manifestFolder(part, ...SCRIPTS);
     part.creates(path.join(folder, "build"), path.join(folder, ".gradle"));
     const report = await build(part).finally(() => warnOfUnreadScripts(part));
-    await recordJdk(part, report, gradleRange(wantedGradle(part)?.url ?? ""));
+    const toolchains = [...new Set([...report.toolchains, ...daemonJava(folder)])];
+    await recordJdk(part, { ...report, toolchains }, gradleRange(wantedGradle(part)?.url ?? ""));
     await recordLayout(part, report);
     if (part.release.platforms.length > 0)
       part.warn("Gradle resolves for this machine alone, so no other platform's artifacts ship.");
@@ -60,13 +61,18 @@ export const gradleRecipe: Recipe = {
     deployModules(part, target, reportOf(part) ?? (await build(part))),
 };
 
-/** A stored configuration would skip the report, and a task from a build cache its downloads. */
+/**
+ * A stored configuration would skip the report, and a task from a build cache its downloads. A
+ * build scan is an upload.
+ */
 const DEFAULTS = [
   "--no-daemon",
   "--no-build-cache",
+  "--no-scan",
   "--console=plain",
   "-Dorg.gradle.configuration-cache=false",
   "-Dorg.gradle.unsafe.configuration-cache=false",
+  "-Dorg.gradle.isolated-projects=false",
   "-Dorg.gradle.unsafe.isolated-projects=false",
 ];
 
@@ -76,18 +82,18 @@ function build(part: Part): Promise<BuildReport> {
 
 function runTasks(part: Part, tasks: readonly string[]): Promise<BuildReport> {
   return withReport(part, async (file) => {
-    const args = [`-Dsource-release.report=${file}`, ...argumentsIn(part, "arguments"), ...tasks];
-    await part.run("gradle", [...DEFAULTS, ...args], await withGradle(part));
+    const args = [...DEFAULTS, ...argumentsIn(part, "arguments"), ...tasks];
+    await part.run("gradle", args, await withGradle(part, file));
   });
 }
 
-async function withGradle(part: Part): Promise<RunOptions> {
+async function withGradle(part: Part, report?: string): Promise<RunOptions> {
   const cwd = part.path("directory", ".");
   return {
     cwd,
     path: await provideGradle(part),
     lock: readVerification(cwd, part.root),
-    env: { SOURCE_RELEASE_GRADLE_NAME: await rootName(part) },
+    env: { SOURCE_RELEASE_GRADLE_NAME: await rootName(part), SOURCE_RELEASE_GRADLE_REPORT: report },
   };
 }
 

@@ -23,7 +23,7 @@ export function parseScript(source: string): Statement[] {
   const top: Statement = { text: "", body: [] };
   const open = [top];
   let text = "";
-  for (const [token] of `${source}\n`.matchAll(TOKEN)) {
+  for (const [token] of `${source}\n`.replace(/\r\n?/g, "\n").matchAll(TOKEN)) {
     if (/^\/[/*]/.test(token)) continue;
     if (!/^[{};\n]$/.test(token) || (token === "\n" && /[=(,+:]\s*$/.test(text.slice(-80)))) {
       text += token;

@@ -11,9 +11,11 @@ export const SCRIPTS = [
   "build.gradle",
 ];
 
+export const WRAPPER = "gradle/wrapper/gradle-wrapper.properties";
+
 /** The distribution that the wrapper of the build in `folder` names. */
 export function readWrapper(folder: string): Distribution | undefined {
-  const file = path.join(folder, "gradle/wrapper/gradle-wrapper.properties");
+  const file = path.join(folder, WRAPPER);
   const properties = readProperties(file);
   const written = properties.get("distributionUrl")?.trim();
   if (!written) return undefined;

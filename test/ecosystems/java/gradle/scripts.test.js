@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
 import { connected } from "../../../../src/ecosystems/java/connected.ts";
+import { java } from "../../../../src/ecosystems/java/ecosystem.ts";
 import { explainLock, readVerification } from "../../../../src/ecosystems/java/gradle/lock.ts";
 import { probeGradle, STAND_IN } from "../../../../src/ecosystems/java/gradle/probe.ts";
 import {
@@ -43,6 +44,23 @@ test.each([
   ],
   [{ "build.gradle": "ext.base = '2'\nallprojects { version = \"${base}.1\" }" }, undefined, "2.1"],
   [{ "build.gradle": "foo { version = '9' }", "gradle.properties": "version=5" }, undefined, "5"],
+  [{ "build.gradle": "", "gradle.properties": "version = 5 \r\n" }, undefined, "5"],
+  [
+    {
+      "settings.gradle.kts": '\uFEFFrootProject.name =\r\n  "k"\r\ninclude("a")\r\n',
+      "build.gradle.kts": 'group = "g"\rsubprojects {\r  version = "7"\r}\r',
+    },
+    "k",
+    "7",
+  ],
+  [
+    {
+      "build.gradle.kts": "version = libs.versions.my.app.get()",
+      "gradle/libs.versions.toml": '[versions]\nmy = "1"\nmy-app = "4.2"\n',
+    },
+    undefined,
+    "4.2",
+  ],
   [{ "build.gradle": "version = findProperty('v') ?: '0.1'" }, undefined, "0.1"],
   [{ "build.gradle": "version = file('VERSION').text" }, undefined, undefined],
   [{ "build.gradle": "version = isRelease ? '1' : '2'" }, undefined, undefined],
@@ -102,6 +120,32 @@ test("logins are found in each way that scripts give them, and none becomes a se
     "variable JOB_TOKEN": `"${STAND_IN}"`,
     "property second": '"https://b.invalid"',
   });
+});
+
+test.each([
+  ["wrapperUser=me wrapperPassword=a", `Basic ${btoa("me:a")}`],
+  ["wrapperUser=me wrapperPassword=a a_invalid.wrapperPassword=b", `Basic ${btoa("me:b")}`],
+  ["wrapperUser=me wrapperPassword=a a_invalid.wrapperToken=c", "Bearer c"],
+  ["b_invalid.wrapperToken=c", undefined],
+])("the wrapper's login for %s is %s", async (settings, authorization) => {
+  const { credentials } = await probe(
+    {
+      "build.gradle": "",
+      "gradle/wrapper/gradle-wrapper.properties": "distributionUrl=https\\://A.invalid/g.zip",
+    },
+    { "gradle.properties": settings.replace(/(\S+) ?/g, "systemProp.gradle.$1\n") },
+  );
+  expect(credentials[0]?.headers.authorization).toBe(authorization);
+});
+
+test("a Gradle that cannot read this Java's classes is named as too old", () => {
+  const output = (script) => `Could not open init generic class cache for ${script} (/h/caches).
+> BUG! exception in phase 'semantic analysis' Unsupported class file major version 65`;
+  expect(java.explain(output("initialization script '/h/init.d/report.gradle'"))).toMatchObject({
+    code: "TOOLCHAIN_MISMATCH",
+    message: "This Gradle is too old to run on Java 21.",
+  });
+  expect(java.explain(output("build file '/p/build.gradle'"))).toBeUndefined();
 });
 
 test("init scripts give their repositories in order, or are named as unread", async () => {
