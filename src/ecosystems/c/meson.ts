@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { manifestFolder, runTests } from "../../recipes/compiled.js";
-import { acceptedVersions, type Least, tooOld } from "../../recipes/compiled-versions.js";
+import { acceptedVersions, highest, type Least, tooOld } from "../../recipes/compiled-versions.js";
 import { argumentsIn, givenVariables } from "../../recipes/option-values.js";
 import { placeInstalled } from "../../recipes/place-installed.js";
 import type { Part, Recipe } from "../../recipes/recipe.js";
@@ -86,8 +86,10 @@ function compile(part: Part): Promise<string> {
 
 function least(part: Part): Least {
   const text = readIfPresent(path.join(part.path("directory", "."), "meson.build"));
-  const version = /\bmeson_version\s*:\s*'\s*>=?\s*(\d+(\.\d+)+)/.exec(text)?.[1];
-  return { version: version ?? "0.55", why: "meson.build" };
+  const code = text.replace(/('(?:\\.|[^'\\\n])*')|#.*/g, "$1");
+  const version = /\bmeson_version\s*:\s*'\s*>=?\s*(\d+(\.\d+)*)/.exec(code)?.[1];
+  const stated = version ? [{ version, why: "meson.build" }] : [];
+  return highest([...stated, { version: "0.55", why: "The meson recipe" }])!;
 }
 
 function here(part: Part): Promise<string> {

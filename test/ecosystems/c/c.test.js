@@ -94,7 +94,8 @@ testWith(
   const source = write(sample("c-meson"), {
     "subprojects/words.wrap": `[wrap-file]\ndirectory = words-2.1\nsource_url = ${url}/words.tgz\nsource_filename = words.tgz\nsource_hash = ${sha256(archive)}\n`,
   });
-  fs.appendFileSync(path.join(source, "meson.build"), "subproject('words')\n");
+  const script = `# Once meson_version: '>=0.56'\n${read(source, "meson.build")}subproject('words')\n`;
+  write(source, { "meson.build": script });
   const { made, manifest, placed } = await releaseAndRun(source, "a b");
   expect(made.stderr).toMatch(/Ok: +1/);
   expect(fs.readdirSync(path.join(placed, "share"), { recursive: true }).join()).toContain(
@@ -103,6 +104,13 @@ testWith(
   expect(manifest.dependencies.meson).toMatchObject([
     { name: "words", version: "2.1", license: "ISC", origin: { url: `${url}/words.tgz` } },
   ]);
+
+  expect(made.requires).toContain("meson >=0.60");
+  const old = folder({ meson: "#!/bin/sh\necho 0.59.4\n" });
+  const env = { PATH: `${old}${path.delimiter}${process.env.PATH}` };
+  expect(failed(await install(unpacked(made), [], { env }), "TOOLCHAIN_MISMATCH")).toContain(
+    "meson.build needs meson 0.60 or later; here it is 0.59.4",
+  );
 });
 
 testWith(

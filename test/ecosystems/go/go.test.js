@@ -258,6 +258,31 @@ test("an older Go stops the installer before it builds, but not for a toolchain 
   succeeded(await install(root, [], { env: shared }));
 });
 
+test("a dependency's go line counts when a release is made, and when it is installed", async () => {
+  const proxy = await startGoProxy();
+  const name = "example.test/lib";
+  const needing = (version, go) => {
+    const files = { ...moduleFiles(name, version), "go.mod": `module ${name}\n\ngo ${go}\n` };
+    return folder({
+      "go.mod": goMod("example.test/app", `${name} ${version}`),
+      "go.sum": proxy.publish(name, version, files),
+      "app.go": `package app\n\nimport _ "${name}"\n`,
+    });
+  };
+  const options = { env: { ...shared, ...proxy.env, GOTOOLCHAIN: "auto" } };
+  const made = await release(needing("v1.0.0", "1.20"), ["--no-verify"], options);
+  expect(made.requires).toContain("go >=1.20");
+  const old = folder({ go: "#!/bin/sh\necho go version go1.19.13 linux/amd64\n" });
+  const env = { PATH: `${old}${path.delimiter}${process.env.PATH}` };
+  expect(failed(await install(unpacked(made), [], { env }), "TOOLCHAIN_MISMATCH")).toContain(
+    `The go line of ${name} v1.0.0 needs go 1.20 or later; here it is 1.19.13`,
+  );
+
+  const result = await cli([needing("v1.1.0", "1.999.0")], options);
+  expect(failed(result, "COMMAND_FAILED")).toContain(`${name}@v1.1.0 requires go >= 1.999.0`);
+  expect(JSON.stringify(proxy.requests)).not.toContain("toolchain");
+});
+
 test("a Makefile stamps the version, and Go the commit, as in a clone", async () => {
   const source = repository({
     "go.mod": goMod("example.test/app"),
