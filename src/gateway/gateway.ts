@@ -145,6 +145,9 @@ export class Gateway {
       const remote = await this.backend.repository({ url: repository, authorization, part, lock });
       if (typeof remote === "object") {
         this.troubles.dispel(repository);
+        // Yarn 1 tries HTTPS before it takes an address that has no encryption.
+        if (/^(http|git):/.test(repository))
+          this.troubles.excuse(repository.replace(/^\w+/, "https"));
         this.remotes.set(repository, remote);
         return serveGit(remote, request, response);
       }

@@ -54,6 +54,12 @@ export class Troubles {
     }
   }
 
+  /** A client that tried `repository` has got the same by another protocol. */
+  excuse(repository: string): void {
+    for (const key of this.standing.keys())
+      if (key === repository || key.startsWith(`${repository}/info/refs?`)) this.remove(key);
+  }
+
   /** Warns of the doubts, throws the failures, and forgets both. */
   settle(): void {
     const all = [...this.standing.values()];
