@@ -13,7 +13,7 @@ export function commandFailed(
   output: string,
 ): ReleaseError {
   const known = ecosystems.map(({ explain }) => explain?.(output)).find(Boolean);
-  if (known) return Object.assign(known, { output });
+  if (known) return Object.assign(known, { output: known.output ?? output });
   const [first, ...more] = label.split("\n");
   const ending =
     typeof status === "number" ? `exited with status ${status}` : `was ended by ${status}`;

@@ -28,6 +28,9 @@ const SIGNS = [
   },
 ];
 
+/** npm follows its reason with the whole help of `npm ci`. */
+const NPM_USAGE = /^.*Clean install a project[^]*?Run "npm help ci".*\n/m;
+
 const LOCK_FILES: Record<string, string> = {
   npm: "npm's lock file",
   pnpm: "pnpm-lock.yaml",
@@ -42,7 +45,7 @@ export function explain(output: string): ReleaseError | undefined {
   const details = plainLines(output).flatMap(
     (line) => found.detail?.exec(line)?.slice(1).find(Boolean) ?? [],
   );
-  return staleLock(found.tool, details);
+  return Object.assign(staleLock(found.tool, details), { output: output.replace(NPM_USAGE, "") });
 }
 
 export function staleLock(tool: string, details: readonly string[]): ReleaseError {

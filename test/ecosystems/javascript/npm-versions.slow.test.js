@@ -112,6 +112,7 @@ test("a stale lock file is named with its cause, and locked=false goes on from i
   const message = failed(await cli([source], registry), "LOCK_STALE");
   expect(message).toMatch(/does not match the project:\n\s+Missing: late@1\.0\.0 from lock file/);
   expect(message).toContain("npm:locked=false");
+  expect(message).not.toMatch(/Usage:|npm help ci/);
   const made = await release(source, ["npm:locked=false", "--no-verify"], registry);
   expect(made.stderr).toContain('"engines" in package.json asks for Node >=99');
   const root = unpacked(made);
