@@ -182,6 +182,9 @@ describe.each(CASES)("$manager", ({ manager, home, files, declared, link, other,
     expect((await release(unlocked, args, user)).sha256).toBe(first.sha256);
     const root = unpacked(first);
     expect(distributed(root).join()).toContain("greeting-1.1.0.tgz");
+    expect(distributed(root).filter((name) => /^engine-\D/.test(name))).toEqual([
+      "engine-linux-1.0.0.tgz",
+    ]);
     const { stderr } = succeeded(await install(root, ["test", "--verbose"]));
     expect(stderr).toContain("@corp/greeting@1.1.0 engine-linux@1.0.0");
   });

@@ -48,6 +48,7 @@ const program = (spec, native, file) => ({
 
 /** The real package managers: the packages that hold each, and the words that run it. */
 export const MANAGERS = {
+  "pnpm@7.33.7": script("pnpm@7.33.7", "bin/pnpm.cjs"),
   "pnpm@9.15.9": script("pnpm@9.15.9", "bin/pnpm.cjs"),
   "pnpm@10.34.10": script("pnpm@10.34.10", "bin/pnpm.cjs"),
   "pnpm@12.29.0": program("pnpm@12.29.0", `@pnpm/exe.linux-${process.arch}@12.29.0`, "pnpm"),

@@ -2,15 +2,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import {
-  cli,
-  failed,
-  offline,
-  release,
-  run,
-  succeeded,
-  userEnvironment,
-} from "../../helpers/cli.js";
+import { cli, failed, offline, release, succeeded } from "../../helpers/cli.js";
 import { exists, folder, read } from "../../helpers/files.js";
 import { gitRoute, startOrigin } from "../../helpers/origin.js";
 import { packageTarball, startRegistry } from "../../helpers/registry.js";
@@ -61,18 +53,6 @@ for (const { manager, link, files, scripts } of [
         ...(manager !== "npm" && { packageManager: manager }),
       };
       const source = folder({ ...workspaceProject(manifest, link), ...files });
-      if (manager === "yarn@1.22.22") {
-        // Only from a lock file does its release leave out the packages of other platforms.
-        const [program, ...args] = MANAGERS[manager].command();
-        const cwd = folder(workspaceProject(manifest, link));
-        const env = {
-          ...userEnvironment(registry),
-          YARN_DISABLE_SELF_UPDATE_CHECK: "true",
-          YARN_REGISTRY: registry.url,
-        };
-        succeeded(await run(program, [...args, "install", "--ignore-scripts"], { cwd, env }));
-        fs.copyFileSync(path.join(cwd, "yarn.lock"), path.join(source, "yarn.lock"));
-      }
       const { archive } = await release(source, ["--no-verify", "--format=tar"], registry);
       const made = await packaged(archive, "--deb", "--build");
       if (["npm", "pnpm@10.34.10"].includes(manager)) {

@@ -2,15 +2,20 @@ import os from "node:os";
 import path from "node:path";
 import semver from "semver";
 import { readIfPresent } from "../../../support/paths.js";
-import { platformName } from "../../../support/platform.js";
+import { type Platform, platformName } from "../../../support/platform.js";
 import type { Part } from "../../../recipes/recipe.js";
-import { commandsOf, readPackageJson } from "../package-json.js";
+import { commandsOf, type PackageJson, readPackageJson, runsOn } from "../package-json.js";
 import { readYaml } from "../read-yaml.js";
 import { cacheFolder } from "../settings/cache-folder.js";
 import { prefixed, registriesFile } from "../settings/client.js";
 import { pnpmStore, untilSeeded } from "../settings/seed-pnpm.js";
 import { pnpmEntries } from "./lock-formats.js";
-import { platformArguments, type SetUp, supportedArchitectures } from "./manager.js";
+import {
+  type Invocation,
+  platformArguments,
+  type SetUp,
+  supportedArchitectures,
+} from "./manager.js";
 import { type Distribution, provide, writeCommands } from "./provide.js";
 import { wantedVersion } from "./wanted-version.js";
 
@@ -19,6 +24,7 @@ const PNPM: Distribution = {
   package: "pnpm",
   native: (platform) => [`@pnpm/exe.${platformName(platform)}`],
 };
+const LOCK = "pnpm-lock.yaml";
 /** The pnpm that goes with each older lock format. */
 const VERSIONS: Record<string, string> = { "5.3": "6", "5.4": "7", "6.0": "8", "6.1": "8" };
 
@@ -62,12 +68,11 @@ export const setUpPnpm: SetUp = async (part, directory) => {
           ? ["--config.minimum-release-age=", "--config.trust-policy=off"]
           : []),
       ],
-      creates: ["pnpm-lock.yaml"],
+      creates: [LOCK],
     }),
     pick(platform) {
       if (semver.gte(version, "10.14.0")) return { args: platformArguments(platform) };
-      // Before it could pick a platform, pnpm could take them all.
-      if (semver.lt(version, "8.10.0")) return { args: ["--force", "--ignore-scripts"] };
+      if (semver.lt(version, "8.10.0")) return pickByLock(part, directory, platform);
       const json = readPackageJson(directory)!;
       const pnpm = { ...json.pnpm, supportedArchitectures: supportedArchitectures(platform) };
       return {
@@ -78,8 +83,19 @@ export const setUpPnpm: SetUp = async (part, directory) => {
   };
 };
 
+/** Before pnpm could pick a platform, it went by what its lock file says of each package. */
+async function pickByLock(part: Part, directory: string, platform: Platform): Promise<Invocation> {
+  const lock = part.flag("locked", true) && (await readYaml(path.join(directory, LOCK)));
+  if (!lock) return { args: ["--force", "--ignore-scripts"] };
+  for (const entry of Object.values(lock.packages ?? {}) as PackageJson[]) {
+    const os = runsOn(entry, platform) ? undefined : ["none"];
+    Object.assign(entry, { os, cpu: undefined, libc: undefined });
+  }
+  return { args: ["--ignore-scripts"], files: { [LOCK]: JSON.stringify(lock) } };
+}
+
 function usualVersion(directory: string): string {
-  const lock = readIfPresent(path.join(directory, "pnpm-lock.yaml"));
+  const lock = readIfPresent(path.join(directory, LOCK));
   if (/^---/.test(lock)) return ">=11";
   return VERSIONS[/^lockfileVersion: ['"]?([\d.]+)/m.exec(lock)?.[1] ?? ""] ?? "10";
 }

@@ -1,64 +1,114 @@
+import fs from "node:fs";
 import path from "node:path";
-import semver from "semver";
 import { readIfPresent } from "../../../support/paths.js";
 import type { Platform } from "../../../support/platform.js";
 import type { Part } from "../../../recipes/recipe.js";
-import { type PackageJson, runsOn } from "../package-json.js";
+import { replacementsOf } from "../../../recipes/replacements.js";
+import { type PackageJson, readPackageJson, runsOn } from "../package-json.js";
+import { optionVariables } from "../settings/option-variables.js";
+import { findWorkspaces } from "../workspaces.js";
 import { askNpm } from "./ask-npm.js";
-import { yarnEntries } from "./lock-formats.js";
+import { type Classic, resolveLock } from "./yarn-resolve.js";
+import { labelsIn, STAND_IN, withOptional, withoutReplaced, withStandIns } from "./yarn-trim.js";
 
-const OPTIONAL_SECTION = /^ {2}optionalDependencies:\r?\n((?: {4}.*\r?\n?)+)/gm;
-const DEPENDENCY_LINE = /^ {4}"?([^\s"]+)"? "?([^"\r\n]+)"?\r?\n?/gm;
+/** `direct` says that a package.json of the project names the package. */
+type Limit = Pick<PackageJson, "os" | "cpu" | "libc"> & { direct?: true };
+
+/** A project's lock file, and the platforms of its optional packages by `NAME@VERSION`. */
+export interface Optional {
+  lock: string;
+  /** Whether `lock` is known to lack nothing. */
+  isWhole?: boolean;
+  limits: Record<string, Limit>;
+}
 
 /**
  * Yarn 1's lock file does not say which platform a package is for, so Yarn fetches every optional
- * one to find out. Here the registry's pages are asked instead, when the release is made. The
- * result gives the files to replace during an install, so that Yarn meets only a platform's own.
+ * one to find out. Here the registry's pages are asked instead, when the release is made, which
+ * takes `yarn`. Where no lock file settles the versions, the release keeps the one that Yarn writes.
  */
-export async function platformLocks(
+export async function findOptional(
   part: Part,
   directory: string,
-): Promise<(platform: Platform) => Record<string, string>> {
-  const lock = readIfPresent(path.join(directory, "yarn.lock"));
-  const optional = new Set<string>();
-  withOptional(lock, (label) => Boolean(optional.add(label)));
-  if (optional.size === 0 || part.release.mode === "build") return () => ({});
-  const limits = JSON.parse(
-    await part.remember("platforms", async () =>
-      JSON.stringify(
-        part.release.mode === "create" ? await askLimits(part, directory, optional) : {},
-      ),
-    ),
-  ) as Record<string, PackageJson>;
-  return (platform) => ({
-    "yarn.lock": withOptional(lock, (label) => runsOn(limits[label] ?? {}, platform)),
-  });
+  yarn?: Classic,
+): Promise<Optional> {
+  const file = path.join(directory, "yarn.lock");
+  if (part.release.mode === "build" || ignoresPlatforms(part, directory))
+    return { lock: readIfPresent(file), limits: {} };
+  const asks = part.release.mode === "create" && yarn;
+  const resolve = async (): Promise<string> => {
+    const lock = asks ? await resolveLock(part, directory, yarn) : "";
+    return lock && (await optionalIn(lock, directory)).size > 0 ? lock : "";
+  };
+  const isSettled = fs.existsSync(file) && part.flag("locked", true);
+  const resolved = isSettled ? "" : await part.remember("lock", resolve);
+  const lock = withoutReplaced(resolved, replacementsOf(part, "npm")) || readIfPresent(file);
+  const limits = await part.remember("platforms", async () =>
+    JSON.stringify(asks ? await askLimits(part, directory, await optionalIn(lock, directory)) : {}),
+  );
+  return {
+    lock,
+    isWhole: isSettled || resolved !== "",
+    limits: JSON.parse(limits) as Optional["limits"],
+  };
 }
 
-/** `lock`, naming only those optional packages of a registry whose `NAME@VERSION` is to be kept. */
-export function withOptional(lock: string, keep: (label: string) => boolean): string {
-  const labels = new Map<string, string>();
-  for (const block of lock.split(/^(?=[^\s#])/m)) {
-    const [{ name, version } = {}] = yarnEntries(block);
-    for (const pattern of block.split(/:\r?\n/, 1)[0]!.split(", "))
-      if (version) labels.set(pattern.replaceAll('"', ""), `${name}@${version}`);
+/** The files to replace during an install, so that Yarn meets only the packages of `platform`. */
+export function platformFiles(
+  { lock, limits }: Optional,
+  platform: Platform,
+): Record<string, string> {
+  const labels = Object.keys(limits);
+  if (labels.length === 0) return {};
+  const fits = (label: string): boolean => runsOn({ ...limits[label], libc: undefined }, platform);
+  const fitsWell = (label: string): boolean => runsOn(limits[label] ?? {}, platform);
+  // Yarn ignores `libc`, and a package for the other C library may be the only one, and work.
+  const trimmed = withOptional(
+    lock,
+    (label, siblings) =>
+      fitsWell(label) || (fits(label) && !siblings.some((twin) => limits[twin] && fitsWell(twin))),
+  );
+  const foreign = labels.filter((label) => limits[label]!.direct && !fits(label));
+  return {
+    "yarn.lock": withStandIns(trimmed, foreign),
+    ...(foreign.length > 0 && { [STAND_IN.file]: STAND_IN.text }),
+  };
+}
+
+/** A project that asks for every platform's packages gets them. */
+function ignoresPlatforms(part: Part, directory: string): boolean {
+  const files = [directory, part.root].flatMap((folder) =>
+    [".yarnrc", ".npmrc"].map((name) => readIfPresent(path.join(folder, name))),
+  );
+  const variables = Object.entries(optionVariables(part)).map((pair) => pair.join("="));
+  return [part.options["install-arguments"] ?? "", ...variables, ...files].some((text) =>
+    /^[^#;\n]*ignore[-_]platform(?![" =]*false)/im.test(text),
+  );
+}
+
+/** The optional packages of `lock`, and for each whether the project itself names it. */
+async function optionalIn(lock: string, directory: string): Promise<Map<string, boolean>> {
+  const found = new Map<string, boolean>();
+  withOptional(lock, (label) => Boolean(found.set(label, false)));
+  const labelFor = labelsIn(lock);
+  const workspaces = await findWorkspaces(directory);
+  for (const json of [readPackageJson(directory), ...workspaces.map((each) => each.json)]) {
+    for (const [name, range] of Object.entries(json?.optionalDependencies ?? {})) {
+      const label = labelFor(name, String(range));
+      if (label) found.set(label, true);
+    }
   }
-  return lock.replace(OPTIONAL_SECTION, (section, lines: string) => {
-    const kept = lines.replace(DEPENDENCY_LINE, (line, name: string, range: string) => {
-      const label = semver.validRange(range) && labels.get(`${name}@${range}`);
-      return !label || keep(label) ? line : "";
-    });
-    return kept && section.slice(0, -lines.length) + kept;
-  });
+  return found;
 }
 
-/** The `os`, `cpu` and `libc` of those of `labels` that have any. */
+/** The `os`, `cpu` and `libc` of those of `optional` that have any. */
 async function askLimits(
   part: Part,
   directory: string,
-  labels: ReadonlySet<string>,
-): Promise<Record<string, PackageJson>> {
-  const sorted = [...labels].sort();
+  optional: ReadonlyMap<string, boolean>,
+): Promise<Record<string, Limit>> {
+  if (optional.size === 0) return {};
+  const sorted = [...optional.keys()].sort();
   // Aliases let one manifest hold several versions of a package.
   const aliases = sorted.map((label, index) => [`alias-${index}`, `npm:${label}`]);
   const manifest = { optionalDependencies: Object.fromEntries(aliases) };
@@ -66,7 +116,8 @@ async function askLimits(
   return Object.fromEntries(
     sorted.flatMap((label, index) => {
       const { os, cpu, libc } = entries[`node_modules/alias-${index}`] ?? {};
-      return (os ?? cpu ?? libc) ? [[label, { os, cpu, libc }]] : [];
+      const direct = optional.get(label) || undefined;
+      return (os ?? cpu ?? libc) ? [[label, { os, cpu, libc, direct }]] : [];
     }),
   );
 }

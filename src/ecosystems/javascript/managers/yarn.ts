@@ -13,7 +13,7 @@ import { yarnEntries } from "./lock-formats.js";
 import type { Manager, SetUp } from "./manager.js";
 import { provide, writeCommands } from "./provide.js";
 import { type Wanted, wantedVersion } from "./wanted-version.js";
-import { platformLocks } from "./yarn-platforms.js";
+import { findOptional, platformFiles } from "./yarn-platforms.js";
 
 /** The Yarn that writes each lock format. Any other would rewrite the file. */
 const VERSIONS: Record<string, string> = {
@@ -44,17 +44,19 @@ function usualVersion(directory: string): string {
 async function setUpClassic(part: Part, directory: string, wanted: Wanted): Promise<Manager> {
   const { folder } = await provide(part, directory, { tool: "yarn", package: "yarn" }, wanted);
   const registries = `npm_config_userconfig=${registriesFile(part.home, "yarn")}`;
-  const yarn = ["env", registries, "node", path.join(folder, "bin/yarn.js")];
-  const lockFor = await platformLocks(part, directory);
+  const [node, script] = [["env", registries, "node"], path.join(folder, "bin/yarn.js")];
+  const yarn = [...node, script];
+  const env = {
+    // A cache that the project names may be warm, and would hide downloads.
+    YARN_CACHE_FOLDER: cacheFolder(part.temporary, part.home, "yarn-cache"),
+    SKIP_YARN_COREPACK_CHECK: "1",
+  };
+  const optional = await findOptional(part, directory, { node, script, env });
   return {
     command: "yarn",
     path: [writeCommands(part, { yarn, yarnpkg: yarn })],
-    env: {
-      // A cache that the project names may be warm, and would hide downloads.
-      YARN_CACHE_FOLDER: cacheFolder(part.temporary, part.home, "yarn-cache"),
-      SKIP_YARN_COREPACK_CHECK: "1",
-    },
-    program: { file: yarn.at(-1)!, folder },
+    env,
+    program: { file: script, folder },
     runArguments: ["run"],
     readLock: (file) => yarnEntries(readText(file)),
     install: (locking) => ({
@@ -64,12 +66,12 @@ async function setUpClassic(part: Part, directory: string, wanted: Wanted): Prom
         "--production=false",
         "--non-interactive",
       ],
-      files: lockFor(currentPlatform()),
+      files: platformFiles(optional, currentPlatform()),
     }),
     unlocked,
     pick: (platform) => ({
       args: ["--ignore-platform", "--ignore-scripts"],
-      files: lockFor(platform),
+      files: platformFiles(optional, platform),
     }),
   };
 }
