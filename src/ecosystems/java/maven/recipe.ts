@@ -52,8 +52,9 @@ export const mavenRecipe: Recipe = {
     deployModules(part, target, reportOf(part) ?? (await build(part))),
 };
 
-/** Licence-header checks would fail on the files that a release adds to the project. */
-const DEFAULTS = ["--batch-mode", "-Drat.skip=true", "-Dlicense.skip=true"];
+/** Checks of licence headers and style may read the whole tree, and fail on a release's own files. */
+const CHECKS = ["rat", "license", "checkstyle", "spotless.check"];
+const DEFAULTS = ["--batch-mode", ...CHECKS.map((check) => `-D${check}.skip=true`)];
 
 /** What the part gives to `mvn`, with `flags` ahead of the user's own. */
 export function mavenArguments(part: Part, flags: readonly string[]): string[] {

@@ -87,3 +87,19 @@ test("its vendor form builds with the machine's own Maven", async () => {
   );
   expect(stdout).not.toContain("apache-maven");
 });
+
+test("a style check of the whole tree does not meet the release's own files", async () => {
+  const pom = `<project><modelVersion>4.0.0</modelVersion><groupId>example</groupId>
+    <artifactId>styled</artifactId><version>1</version><packaging>pom</packaging>
+    <build><plugins><plugin><artifactId>maven-checkstyle-plugin</artifactId><version>3.6.0</version>
+      <executions><execution><phase>validate</phase><goals><goal>check</goal></goals></execution></executions>
+      <configuration>
+        <sourceDirectories>\${basedir}</sourceDirectories><includes>**/*.mjs</includes>
+        <checkstyleRules><module name="Checker">
+          <module name="FileLength"><property name="max" value="1"/></module>
+        </module></checkstyleRules>
+      </configuration>
+    </plugin></plugins></build></project>`;
+  const { proof } = await release(folder({ "pom.xml": pom }), [], { real: true });
+  expect(proof).toBe("isolated");
+});
