@@ -122,13 +122,13 @@ export function reportRatio(what, [ours, baseline], most) {
   report(what, figure, `at most ${most.toFixed(2)}x`, ratio <= most);
 }
 
-/** Runs a Node script, and gives the CPU seconds and peak megabytes of that process alone. */
+/** Runs a Node script. Gives the CPU seconds of it and its worker, and the larger peak in megabytes. */
 export async function usage(args, env = userEnv) {
   const file = path.join(folder(), "usage.json");
   const probe = path.join(import.meta.dirname, "usage.cjs");
   const stdout = await must("node", ["--require", probe, ...args], {
     env: { ...env, BENCH_USAGE: file },
   });
-  const { user, system, peak } = JSON.parse(fs.readFileSync(file, "utf8"));
-  return { stdout, seconds: (user + system) / 1e6, megabytes: (peak * 1024) / 1e6 };
+  const { seconds, peak } = JSON.parse(fs.readFileSync(file, "utf8"));
+  return { stdout, seconds, megabytes: (peak * 1024) / 1e6 };
 }
