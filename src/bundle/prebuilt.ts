@@ -65,7 +65,12 @@ export async function findPrebuilt(
   };
   if (!location.commits) {
     const { size } = fs.statSync(location.place);
-    const own = await examine(fs.createReadStream(location.place), size, task, 0);
+    const own = await examine(
+      fs.createReadStream(location.place, { highWaterMark: HEAD }),
+      size,
+      task,
+      0,
+    );
     if (own.length > 0) return own;
   }
   await visitFiles(location, task, look);
@@ -82,11 +87,11 @@ async function examine(
 ): Promise<PrebuiltCode[]> {
   const source = chunks[Symbol.asyncIterator]();
   try {
-    let head = Buffer.alloc(0);
+    let head: Buffer = Buffer.alloc(0);
     while (head.length < HEAD) {
       const next = await source.next();
       if (next.done) break;
-      head = Buffer.concat([head, next.value]);
+      head = head.length > 0 ? Buffer.concat([head, next.value]) : next.value;
     }
     const kind = prebuiltKind(head);
     if (kind) return [{ kind, path: "", size, files: 1 }];

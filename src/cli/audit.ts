@@ -53,6 +53,7 @@ export function addAudit(program: Command): void {
 }
 
 async function inspect(archive: string, flags: InspectFlags, task: Task): Promise<Outcome> {
+  collectOften();
   if (flags.html !== undefined) return writeReport(archive, flags.html, task);
   if (flags.provenance) {
     const { createProvenance } = await import("../audit/provenance.js");
@@ -71,6 +72,7 @@ async function inspect(archive: string, flags: InspectFlags, task: Task): Promis
 }
 
 async function diff(before: string, after: string, task: Task): Promise<Outcome> {
+  collectOften();
   const { diffReleases } = await import("../audit/diff.js");
   const { renderDifference } = await import("./render-difference.js");
   const difference = await diffReleases({ ...task, old: before, new: after });
@@ -99,4 +101,13 @@ async function writeReport(archive: string, given: string, task: Task): Promise<
 /** The text is the result, so `--quiet` keeps it. */
 function answer(json: unknown, text: string): Outcome {
   return { json, text, brief: text };
+}
+
+/**
+ * Reading thousands of archives leaves buffers that only a collection frees, and V8 would let its
+ * young generation grow and so hold 50 MB more. A Node that lacks the flag would complain.
+ */
+function collectOften(): void {
+  if (parseInt(process.versions.node) <= 24)
+    process.getBuiltinModule("node:v8").setFlagsFromString("--semi-space-growth-factor=1");
 }

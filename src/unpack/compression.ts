@@ -40,10 +40,13 @@ export async function* decompress(
   archive: string,
   compression: Compression,
 ): AsyncGenerator<Buffer> {
-  const open = (): fs.ReadStream => fs.createReadStream(archive, { highWaterMark: CHUNK });
+  // Most packages are small, and thousands of full buffers outrun the garbage collector.
+  const size = fs.statSync(archive).size || CHUNK;
+  const fitted = (bytes: number): number => Math.min(Math.max(bytes, 4096), CHUNK);
+  const open = (): fs.ReadStream => fs.createReadStream(archive, { highWaterMark: fitted(size) });
   if (compression === "none") return yield* open();
   if (compression === "gzip") {
-    return yield* pipeline(open(), createGunzip({ chunkSize: CHUNK }), () => {});
+    return yield* pipeline(open(), createGunzip({ chunkSize: fitted(4 * size) }), () => {});
   }
   const filter = startFilter(compression, ["--decompress", "--stdout"]);
   const input = open();
