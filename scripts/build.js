@@ -38,7 +38,7 @@ await build({
 const selfContained = {
   ...common,
   format: "cjs",
-  plugins: [importBuiltinsOnce(), leaveOutConnected(), onlyXmlEntities()],
+  plugins: [importBuiltinsOnce(), semverOnUse(), leaveOutConnected(), onlyXmlEntities()],
   legalComments: "none",
 };
 await build({
@@ -74,6 +74,24 @@ function importBuiltinsOnce() {
       );
       bundler.onLoad({ filter: /./, namespace }, ({ path }) => ({
         contents: `export default require(${JSON.stringify(path)});`,
+      }));
+    },
+  };
+}
+
+/** Its 45 modules are a fifth of what the engine runs as it starts, and most installs need none. */
+function semverOnUse() {
+  const namespace = "on-use";
+  return {
+    name: namespace,
+    setup(bundler) {
+      bundler.onResolve({ filter: /^semver$/, namespace: "file" }, ({ path }) => ({
+        path,
+        namespace,
+      }));
+      bundler.onLoad({ filter: /./, namespace }, () => ({
+        contents: 'export default new Proxy({}, { get: (_, name) => require("semver")[name] });',
+        resolveDir: root,
       }));
     },
   };
