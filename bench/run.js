@@ -1,7 +1,18 @@
 // Measures source-release beside what users would do by hand. Usage: npm run bench [-- CASE...]
 import os from "node:os";
 
-const CASES = ["start", "create", "npm", "pnpm", "pip", "cargo", "bundle", "scale", "inspect"];
+const CASES = [
+  "start",
+  "create",
+  "npm",
+  "pnpm",
+  "pip",
+  "cargo",
+  "bundle",
+  "scale",
+  "inspect",
+  "weight",
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : CASES;
 const unknown = chosen.find((name) => !CASES.includes(name));
 if (unknown) {

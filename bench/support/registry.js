@@ -6,13 +6,17 @@ import { startOrigin } from "./origin.js";
 
 export const PROJECT = path.join(ROOT, "bench/project");
 
-/** Serves the project's real dependencies from loopback. The first call fetches them, by releasing it. */
-export async function startRegistry() {
-  const cache = path.join(KEPT, "npm");
+async function releaseProject(cache) {
+  for (const recipe of ["npm", "pnpm"])
+    await create(PROJECT, ["--cache", cache, `npm:recipe=${recipe}`, "npm:build=false"]);
+}
+
+/** Serves real packages from loopback. The first call has `fill` fetch them into the cache `name`. */
+export async function startRegistry(name = "npm", fill = releaseProject) {
+  const cache = path.join(KEPT, name);
   const marker = path.join(cache, "complete");
   if (!fs.existsSync(marker)) {
-    for (const recipe of ["npm", "pnpm"])
-      await create(PROJECT, ["--cache", cache, `npm:recipe=${recipe}`, "npm:build=false"]);
+    await fill(cache);
     fs.writeFileSync(marker, "");
   }
   const routes = new Map();
