@@ -32,6 +32,7 @@ export function nodeShim(gateway: Listening): string {
 /** Runs in the build's processes from its text, so it may use nothing outside itself. */
 function redirectSockets(load: NodeJS.Require, gateway: ShimSettings): void {
   type Options = { host?: string; port?: number | string; path?: string };
+  type Handle = { fd: number; hasPendingRead?: () => boolean };
   type Connect = (this: net.Socket, ...args: unknown[]) => net.Socket;
   const prototype = (load("node:net") as typeof net).Socket.prototype;
   const connect = prototype.connect as Connect;
@@ -54,10 +55,16 @@ function redirectSockets(load: NodeJS.Require, gateway: ShimSettings): void {
 
     // Written straight to the descriptor, so that it goes ahead of TLS and of queued data.
     this.prependOnceListener("connect", () => {
-      const { fd } = (this as unknown as { _handle: { fd: number } })._handle;
+      const handle = (this as unknown as { _handle: Handle })._handle;
+      // Newer Nodes fail a request whose socket has unread data, which they take for a forged reply.
+      // Here it is the TLS handshake: the gateway is nearer than any server, and sends nothing unasked.
+      handle.hasPendingRead = () => false;
       const target = `${host.includes(":") ? `[${host}]` : host}:${port}`;
       const fs = load("node:fs") as typeof import("node:fs");
-      fs.writeSync(fd, `CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${gateway.headers}`);
+      fs.writeSync(
+        handle.fd,
+        `CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${gateway.headers}`,
+      );
     });
     const redirected = {
       ...options,

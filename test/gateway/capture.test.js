@@ -25,6 +25,31 @@ fs.writeFileSync("agent.out", await get(base + "/agent", { agent: new client.Age
 process.exit();
 `;
 
+/** As Yarn's proxy agent does, but so slowly that the gateway's handshake always comes first. */
+const SLOW_TUNNEL = `
+import { once } from "node:events";
+import http from "node:http";
+import https from "node:https";
+import tls from "node:tls";
+const [url, proxy] = [process.argv[2], process.env.HTTPS_PROXY].map((text) => new URL(text));
+const headers = { "proxy-authorization": "Basic " + btoa(proxy.username + ":" + proxy.password) };
+const tunnel = http.request({ host: proxy.hostname, port: proxy.port, method: "CONNECT", path: url.host, headers });
+const [, socket] = await once(tunnel.end(), "connect");
+const secure = tls.connect({ socket, host: url.hostname });
+Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+https.get(url, { createConnection: () => secure }, (reply) => reply.pipe(process.stdout));
+`;
+
+test("a Node client may begin its request after the gateway's handshake has arrived", async () => {
+  const origin = await startOrigin({ "/file": "through a tunnel" }, { tls: true });
+  const source = folder({
+    "client.mjs": SLOW_TUNNEL,
+    "release.cfg": commandConfig(`node client.mjs ${origin.url}/file > file.out`),
+  });
+  const { root } = await releaseAndInstall(source);
+  expect(read(root, "file.out")).toBe("through a tunnel");
+});
+
 describe.each([
   ["HTTP", false],
   ["HTTPS", true],
