@@ -23,6 +23,7 @@ export interface PackageJson {
   main?: string;
   files?: string[];
   bin?: string | Record<string, string>;
+  publishConfig?: Pick<PackageJson, "bin">;
   workspaces?: string[] | { packages?: string[] };
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
@@ -86,9 +87,10 @@ export function requireReadable(file: string, root: string): void {
   );
 }
 
-/** The name and the file of each command in a package's `bin`. */
+/** The name and the file of each command. Yarn and pnpm let `publishConfig` name the built ones. */
 export function commandsOf({ folder, json }: Package): Array<[string, string]> {
-  const commands = typeof json.bin === "string" ? { [json.name ?? ""]: json.bin } : json.bin;
+  const bin = json.bin ?? json.publishConfig?.bin;
+  const commands = typeof bin === "string" ? { [json.name ?? ""]: bin } : bin;
   return Object.entries(commands ?? {})
     .map(([name, file]): [string, string] => [path.basename(name), path.join(folder, String(file))])
     .filter(([name, file]) => /[^.]/.test(name) && isInside(folder, file));

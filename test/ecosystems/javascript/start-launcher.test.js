@@ -56,3 +56,20 @@ test("an application with only a start script gets a launcher under a prefix", a
     "built a b\n",
   );
 });
+
+test("a command that only publishConfig names gets a launcher under a prefix", async () => {
+  const source = folder({
+    "package.json": {
+      name: "tool",
+      version: "1.0.0",
+      scripts: { build: "echo 'console.log(6 * 7)' > built.js" },
+      files: ["lib"],
+      publishConfig: { bin: { answer: "./built.js" } },
+    },
+  });
+  const root = unpacked(await release(source, ["--no-verify"]));
+  const prefix = folder();
+  succeeded(await install(root, ["--prefix", prefix]));
+  fs.rmSync(root, { recursive: true });
+  expect(succeeded(await offline(path.join(prefix, "bin/answer"), [])).stdout).toBe("42\n");
+});
