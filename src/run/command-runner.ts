@@ -7,6 +7,7 @@ import type { Task } from "../support/events.js";
 import type { Backend } from "../gateway/backend.js";
 import { Gateway } from "../gateway/gateway.js";
 import { once } from "../support/once.js";
+import { makeOutputPipes } from "../support/output-pipes.js";
 import { STATE } from "../support/paths.js";
 import { processMark, runProcess } from "../support/processes.js";
 import type { ShippedPackage } from "../ecosystems/ecosystem.js";
@@ -125,14 +126,11 @@ export class CommandRunner {
     args: readonly string[],
     options: RunOptions & { label?: string } = {},
   ): Promise<string> {
-    const { root, secrets, signal, backend } = this.options;
+    const { root, temporary, secrets, signal, backend } = this.options;
     const { cwd = root, lock, capture } = options;
     const label = options.label ?? [command, ...args].map(shellQuote).join(" ");
-    const env: NodeJS.ProcessEnv = {
-      ...(await this.setUp()),
-      ...options.env,
-      ...this.mark.env,
-    };
+    const [pipes, common] = await Promise.all([makeOutputPipes(temporary), this.setUp()]);
+    const env: NodeJS.ProcessEnv = { ...common, ...options.env, ...this.mark.env };
     env.PATH = [...(options.path ?? []), env.PATH].join(path.delimiter);
     if (!fs.existsSync(cwd)) {
       throw new ReleaseError(
@@ -152,6 +150,7 @@ export class CommandRunner {
       cwd,
       env,
       signal,
+      pipes,
       onOutput: capture ? undefined : log.write,
     });
     void this.doChores();

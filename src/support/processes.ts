@@ -2,7 +2,9 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import type { Socket } from "node:net";
+import type { Readable } from "node:stream";
 import { errorCode, ReleaseError } from "./errors.js";
+import { openPipe, type OutputPipes } from "./output-pipes.js";
 
 export interface ProcessOptions {
   cwd?: string;
@@ -13,6 +15,8 @@ export interface ProcessOptions {
   onOutput?: (text: string, stream: "stdout" | "stderr") => void;
   /** Leaves the process on the user's terminal, where it can ask for a passphrase. */
   terminal?: boolean;
+  /** Carry the output of a program that takes no `input`. */
+  pipes?: OutputPipes;
 }
 
 export interface ProcessResult {
@@ -33,37 +37,59 @@ export function runProcess(
   args: readonly string[],
   options: ProcessOptions = {},
 ): Promise<ProcessResult> {
-  const { cwd, env, signal, input, onOutput, terminal } = options;
+  const { env, signal, input, onOutput, terminal } = options;
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     // Started ahead of the child, so that no moment is left in which a marked process has no watch.
     if (env?.[MARK]) tellWatchdog();
-    const child = spawn(command, args, { cwd, env, detached: !terminal });
+    const { child, streams } = start(command, args, options);
     const kill = supervise(child, !terminal);
     signal?.addEventListener("abort", kill);
     const output = { stdout: "", stderr: "" };
-    for (const name of ["stdout", "stderr"] as const) {
-      child[name].setEncoding("utf8").on("data", (text: string) => {
+    const drained = (["stdout", "stderr"] as const).map((name) => {
+      streams[name].setEncoding("utf8").on("data", (text: string) => {
         output[name] += text;
         if (!onOutput) return;
         output[name] = output[name].slice(-KEPT_OUTPUT);
         onOutput(text, name);
       });
-    }
-    child.stdin.on("error", () => {}).end(input);
+      return new Promise((done) => streams[name].once("close", done));
+    });
+    child.stdin?.on("error", () => {}).end(input);
     child.on("error", (error) =>
       reject(errorCode(error) === "ENOENT" ? missingCommand(command) : error),
     );
     child.on("exit", () => {
       // A daemon that left the process group may hold the pipes open for ever.
-      setTimeout(() => child.stdio.forEach((stream) => stream?.destroy()), 5000).unref();
+      const open = [child.stdin, streams.stdout, streams.stderr];
+      setTimeout(() => open.forEach((stream) => stream?.destroy()), 5000).unref();
     });
-    child.on("close", (status, endedBy) => {
+    child.on("close", async (status, endedBy) => {
+      await Promise.all(drained);
       signal?.removeEventListener("abort", kill);
       if (signal?.aborted) reject(signal.reason);
       else resolve({ status: status ?? endedBy ?? 1, ...output });
     });
   });
+}
+
+function start(
+  command: string,
+  args: readonly string[],
+  { cwd, env, terminal, pipes }: ProcessOptions,
+): { child: ChildProcess; streams: Record<"stdout" | "stderr", Readable> } {
+  const common = { cwd, env, detached: !terminal };
+  if (!pipes) {
+    const child = spawn(command, args, common);
+    return { child, streams: child };
+  }
+  const [out, err] = [openPipe(pipes[0]), openPipe(pipes[1])];
+  try {
+    const child = spawn(command, args, { ...common, stdio: ["ignore", out.writer, err.writer] });
+    return { child, streams: { stdout: out.reader, stderr: err.reader } };
+  } finally {
+    for (const { writer } of [out, err]) fs.closeSync(writer);
+  }
 }
 
 /** Like `runProcess`, but returns standard output and throws on a failing status. */

@@ -114,3 +114,12 @@ test("a check over the whole tree that meets the release's own files is told so 
   });
   expect(failed(await cli([project]), "PROOF_FAILED")).toContain("names release-distributions.");
 });
+
+test("a build may open its output as /dev/stdout and /dev/stderr", async () => {
+  const script = `set -e; cat /dev/stdin; echo one > /dev/stderr; echo two | tee /dev/stdout
+    echo three > /dev/stderr; exit 7`;
+  const project = folder({ "release.cfg": commandConfig("sh build.sh"), "build.sh": script });
+  const { message, output } = JSON.parse((await cli([project, "--json"])).stdout).error;
+  expect(message).toContain("exited with status 7");
+  expect(output.match(/^(one|two|three)$/gm).sort()).toEqual(["one", "three", "two", "two"]);
+});
