@@ -7,6 +7,7 @@ import { redactUrls } from "../support/secrets.js";
 import { takeArchiveFile, takeArchiveUrl } from "./archive.js";
 import { copyFiles } from "./copy-files.js";
 import { takeCommit } from "./git/commit.js";
+import { warnOfIgnored } from "./git/ignored.js";
 import { findRepository } from "./git/repository.js";
 import { takeWorkTree } from "./git/work-tree.js";
 import type { SourceHistory } from "./history/store.js";
@@ -66,9 +67,14 @@ async function takeLocal(
   if (!repository) {
     refuseRef(job, "a folder that Git does not track");
     const isOwn = ownOutput(location, job);
-    await copyFiles(location, tree, job, async (entry) => {
-      return path.basename(entry.path) !== "node_modules" && !(await isOwn(entry.path));
+    const repositories: string[] = [];
+    await copyFiles(location, tree, job, async ({ path: name, stats }) => {
+      if (path.basename(name) === "node_modules" || (await isOwn(name))) return false;
+      if (stats.isDirectory() && fs.existsSync(path.join(location, name, ".git")))
+        repositories.push(name);
+      return true;
     });
+    await warnOfIgnored(location, repositories, job);
     return { info: { kind: "folder" }, folder: location };
   }
   if (kind === "file-url" || !repository.workTree) {

@@ -7,8 +7,9 @@ import { ecosystems } from "../ecosystems/table.js";
 import { ReleaseError } from "../support/errors.js";
 import { type Task, warn } from "../support/events.js";
 import { remembered } from "../support/once.js";
-import { isFolder, isInside } from "../support/paths.js";
+import { isFile, isFolder, isInside } from "../support/paths.js";
 import { shellQuote } from "../support/text.js";
+import { DEFAULT_CONFIG } from "./detect.js";
 import { unknownBuilds } from "./detect-unknown.js";
 
 /**
@@ -26,6 +27,11 @@ export function checkUnreadFiles(
   );
   const unread = new Map<string, BuildFile>();
   for (const [folder, parts] of partsByFolder(root, config)) {
+    const own = path.relative(root, path.join(folder, DEFAULT_CONFIG));
+    if (folder !== root && !ignored.includes(own) && isUnreadConfig(root, own, config)) {
+      const remedy = "Move its settings to the release.cfg of the folder that is released.";
+      unread.set(own, { name: own, read: false, remedy });
+    }
     for (const file of filesIn(folder, parts)) {
       const name = path.relative(root, path.join(folder, file.name));
       if (file.read || ignored.includes(name) || !(detected || file.lock)) continue;
@@ -46,6 +52,12 @@ export function checkUnreadFiles(
   for (const { name, remedy } of unread.values())
     if (remedy) warn(task, `No part reads ${name}. ${remedy}`);
   return [...unread.keys()].sort();
+}
+
+function isUnreadConfig(root: string, file: string, config: Config): boolean {
+  const gave = (section: string): boolean =>
+    config.options(section).some((option) => config.where(section, option).includes(file));
+  return isFile(path.join(root, file)) && !config.sections().some(gave);
 }
 
 /** Only the lock files of a language that one of `parts` builds keep `lock`. */

@@ -8,7 +8,7 @@ import { parseSource } from "../../src/checkout/parse-source.js";
 import { unpack } from "../../src/unpack/unpack.js";
 import { folder, read, write } from "../helpers/files.js";
 import { startOrigin } from "../helpers/origin.js";
-import { repository } from "../helpers/tools.js";
+import { commit, repository } from "../helpers/tools.js";
 import { awkwardTree, snapshot, take } from "./support.js";
 
 async function archiveOf(files, { file = path.join(folder(), "app-1.0.tgz"), ...rest } = {}) {
@@ -126,4 +126,17 @@ test.each([
   ["svn+ssh://example.org/app#7", "svn", "svn+ssh://example.org/app", "7"],
 ])("%s is read as %s", (source, kind, location, ref) => {
   expect(parseSource(source)).toEqual({ kind, location, ref, lastSegment: "app" });
+});
+
+test("what a repository inside a plain folder ignores is shipped, and named", async () => {
+  const root = folder({ "lib/index.js": "" });
+  const ignored = { ".env": "KEY=1", "dist/a.js": "", "node_modules/a/index.js": "" };
+  write(path.join(root, "app"), { ".gitignore": ".env\ndist\nnode_modules\n", "main.js": "" });
+  commit(path.join(root, "app"));
+  expect((await take(root)).warnings).toEqual([]);
+
+  write(path.join(root, "app"), ignored);
+  const { tree, warnings } = await take(root);
+  expect(read(tree, "app/.env")).toBe("KEY=1");
+  expect(warnings).toEqual([expect.stringMatching(/Git ignores.*\n +app\/\.env\n +app\/dist\/$/)]);
 });

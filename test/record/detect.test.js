@@ -110,6 +110,15 @@ test("a lock file that no part reads stops the release, unless the user has chos
   expect((await detect({ ...go, "conan.lock": "{}" })).unread).toEqual(["conan.lock"]);
 });
 
+test("the release.cfg in a part's folder is named, unless it is extended", async () => {
+  const files = { "app/go.mod": go["go.mod"], "app/release.cfg": "[release]\nretries = 1\n" };
+  const { unread, warnings } = await detect(files);
+  expect(unread).toEqual(["app/release.cfg"]);
+  expect(warnings).toContain("No part reads app/release.cfg. Move its settings");
+  const extended = { ...files, "release.cfg": "[release]\nextends = app/release.cfg\n" };
+  expect((await detect(extended)).unread).toEqual([]);
+});
+
 test("a project in a subfolder gives the release its name", async () => {
   const root = folder({ "cli/Cargo.toml": cargoToml("tool", "2.0.0") });
   expect(await describeProject(root, {})).toMatchObject({ name: "tool", version: "2.0.0" });
