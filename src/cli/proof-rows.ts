@@ -17,8 +17,10 @@ export function proofRows(
     ...(recorded ? ["no client went around the gateway"] : []),
     ...(proof === "skipped" ? [] : ["the build needs no file of your home or of the shared cache"]),
   ];
+  const said =
+    proof === "skipped" && !recorded ? "not repeated, since nothing was built" : PROOFS[proof];
   return {
-    proof: paint(proof === "isolated" ? "green" : "yellow", PROOFS[proof], process.stdout),
+    proof: paint(proof === "isolated" ? "green" : "yellow", said, process.stdout),
     ...(names !== "local" && { machines: names }),
     ...(!sandboxed &&
       unshown.length > 0 && {

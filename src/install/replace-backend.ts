@@ -122,7 +122,9 @@ export function replacingBackend(replay: Backend, options: Replacing): Backend {
         if (!pin) continue;
         const reasons = unmet
           .filter(({ name }) => find(part, type, name)?.pin === pin)
-          .map(({ text, by = "the project" }) => `${by} requires ${text}`);
+          .map(
+            ({ text, by = "the project, or a package that it needs," }) => `${by} requires ${text}`,
+          );
         throw new ReleaseError(
           "PIN_CONFLICT",
           `${[...new Set(reasons)].join("; ")}, which contradicts ${pin.description}.`,

@@ -136,8 +136,8 @@ function proofFailed(stdout: string, stderr: string): ReleaseError {
       "The build chooses otherwise from the release's downloads than it did from the servers, or it reads a variable (set it in `environment`). A lock file or [versions] fixes its choice.",
     COMMAND_FAILED:
       "If the output shows a failed connection, that client goes around the gateway: let it use $https_proxy and $SSL_CERT_FILE, or fetch " +
-      "the file in a `download` part. Otherwise the build needs something of this machine's, such as a file in your home, or a variable (set it in `environment`), " +
-      "or it meets release-distributions/ or the install script, which the recording did not have.",
+      "the file in a `download` part.\nIf it names a variable, the recording took that from your shell: set it in `environment`.\n" +
+      "Otherwise the build may need a file of this machine's, or meet one that a release adds to the project.",
   };
   const explained = reported.code === "COMMAND_FAILED" && reported.remedy !== NO_KNOWN_CAUSE;
   const general = explained ? undefined : remedies[reported.code ?? "COMMAND_FAILED"];

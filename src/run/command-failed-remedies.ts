@@ -38,7 +38,7 @@ const SYMPTOMS: Symptom[] = [
   [
     /(?:^|[\s:])([\w.+-]+): (?:command not found|not found)$|^(?:\S*env|g?make(?:\[\d+\])?): ['‘]?([\w.+-]+)['’]?: No such file or directory$|spawn(?:Sync)? ([\w.+-]+) ENOENT/,
     (name) =>
-      `The command "${name}" was not found. Install it and put it on PATH, or add it to the project's own dependencies.`,
+      `The command "${name}" was not found. Add it to the project's own dependencies. Or install it, put it on PATH, and name it in the part's \`requires\` option, since the target needs it too.`,
   ],
   [
     /fatal error: '?([\w./+-]+\.h(?:pp|h)?)(?:: No such file|' file not found)/,

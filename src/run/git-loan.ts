@@ -61,7 +61,7 @@ export function lendGit(options: LoanOptions, home: string): () => void {
 
   const git = findCommand("git");
   if (!git && recording && histories.length > 0) {
-    note(options, "This machine has no Git, so the build cannot ask it for a version.");
+    note(options, "The machine that builds has no Git, so the build cannot ask it for a version.");
   } else if (!git && histories.some(({ asked }) => asked)) {
     const message =
       "The build ran Git when the release was made, and this machine has none. What it took from Git, such as its version, may now be missing: install git.";

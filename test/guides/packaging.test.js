@@ -1,6 +1,6 @@
 import path from "node:path";
 import { expect } from "vitest";
-import { list } from "../helpers/files.js";
+import { list, read } from "../helpers/files.js";
 import { startRegistry } from "../helpers/registry.js";
 import { testWith } from "../helpers/tools.js";
 import { extracted, query, runInstalled, TOOLS } from "../packaging/support.js";
@@ -55,6 +55,7 @@ testWith(...TOOLS.rpm, ...TOOLS.deb)(
     expect(query("rpm", "-qp", "--provides", ...binaries("patched/RPMS"))).toContain(
       "bundled(npm(ms)) = 2.1.3",
     );
+    expect(read(desk, "patched/app-bundled-licenses.txt")).toContain(fixed);
     expect(left).toEqual([]);
   },
 );

@@ -38,7 +38,7 @@ export async function provideSystemPackages(manifest: Manifest, options: Options
     throw new ReleaseError(
       "SYSTEM_PACKAGES_MISSING",
       `The build needs system packages that this machine lacks: ${missing.join(" ")}.`,
-      `The release holds them. As root, run: sh ${script} --system-packages`,
+      `The release holds them. As root, run this with your other arguments: sh ${script} --system-packages`,
     );
   }
   const urls = new Set(own.flatMap(({ packages }) => packages.map(({ url }) => url)));
