@@ -23,6 +23,17 @@ export async function readManifest(jar: string): Promise<Record<string, string |
   );
 }
 
+/** Whether Gradle puts the jar on the module path: it has a descriptor, or names its module. */
+export async function isJavaModule(jar: string): Promise<boolean> {
+  const manifest = await readManifest(jar);
+  if (manifest["automatic-module-name"]) return true;
+  const descriptor =
+    manifest["multi-release"]?.toLowerCase() === "true"
+      ? /^(META-INF\/versions\/\d+\/)?module-info\.class$/
+      : /^module-info\.class$/;
+  return (await readMember(jar, descriptor, AS_ZIP)) !== undefined;
+}
+
 /** The version of Java that the jar's first class is compiled for. */
 export async function javaVersionOf(jar: string): Promise<number | undefined> {
   const bytes = await readMember(jar, OWN_CLASS, AS_ZIP);

@@ -65,14 +65,27 @@ export async function recordLayout(part: Part, report: BuildReport): Promise<voi
 }
 
 /** The script that starts a program. It finds its jars from its own path. */
-export function startScript({ main, options, classPath, script }: Program): string {
+export function startScript(program: Program): string {
+  const { options, classPath, script } = program;
   const jars = classPath.map(
     (place) => `"$here"/${shellQuote(path.relative(path.dirname(script), place))}`,
   );
-  const what = main ? ["-cp", jars.join(":"), shellQuote(main)] : ["-jar", jars[0]];
+  const what = whatToStart(program, jars);
   const java = '"${JAVA_HOME:+$JAVA_HOME/bin/}java"';
   const line = [java, ...options.map(shellQuote), "$JAVA_OPTS", ...what, '"$@"'].join(" ");
   return `#!/bin/sh\nhere=\${0%/*}\nexec ${line}\n`;
+}
+
+/** Java's arguments that name the program, given its `jars` as words of the shell. */
+function whatToStart({ main, modular }: Program, jars: string[]): string[] {
+  if (!modular) return main ? ["-cp", jars.join(":"), shellQuote(main)] : ["-jar", jars[0]!];
+  const modules = jars.filter((_, at) => modular.positions.includes(at));
+  const others = jars.filter((jar) => !modules.includes(jar));
+  return [
+    ...(others.length > 0 ? ["-cp", others.join(":")] : []),
+    ...["--module-path", modules.join(":")],
+    ...["--module", shellQuote(main ? `${modular.name}/${main}` : modular.name)],
+  ];
 }
 
 function safeName(text: string): string {

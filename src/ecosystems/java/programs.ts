@@ -1,5 +1,5 @@
 import { isFile } from "../../support/paths.js";
-import { coverageOf, mainClasses, readManifest } from "./jar.js";
+import { coverageOf, isJavaModule, mainClasses, readManifest } from "./jar.js";
 import type { Module } from "./report.js";
 
 /** The files that run time needs of a module, and how it starts if it is a program. */
@@ -7,7 +7,13 @@ export interface Placed {
   name: string;
   files: Module["classPath"];
   /** Without `main`, the first file starts by its own manifest. */
-  start?: { main?: string; options: string[] };
+  start?: { main?: string; options: string[]; modular?: Modular };
+}
+
+/** The Java module that a program starts in, and the positions of the files on its module path. */
+interface Modular {
+  name: string;
+  positions: number[];
 }
 
 /** A module is a program if its build or a manifest names a main class, or else it has the only one. */
@@ -61,5 +67,16 @@ async function planJar(module: Module): Promise<Placed> {
   const opened = ["add-opens", "add-exports"].flatMap((option) =>
     (manifest[option]?.match(/\S+/g) ?? []).map((target) => `--${option}=${target}=ALL-UNNAMED`),
   );
-  return { name, files, start: main ? { main, options: [...opened, ...jvmOptions] } : undefined };
+  const modular = module.mainModule ? await planModulePath(module.mainModule, files) : undefined;
+  const start = { main, options: [...opened, ...jvmOptions], modular };
+  return { name, files, start: main || modular ? start : undefined };
+}
+
+/** On the class path, a module would lose the services that its descriptor provides. */
+async function planModulePath(name: string, files: Placed["files"]): Promise<Modular> {
+  const positions: number[] = [];
+  for (const [at, { file }] of files.entries())
+    if (isFile(file) ? await isJavaModule(file) : isFile(`${file}/module-info.class`))
+      positions.push(at);
+  return { name, positions };
 }

@@ -24,6 +24,8 @@ export interface Module {
   archives: string[];
   /** The main class that its build names. */
   main?: string;
+  /** The Java module that it starts in, if it runs from the module path. */
+  mainModule?: string;
   jvmOptions: string[];
   /** What it needs at run time, in order, by a key that is fit to name a folder. */
   classPath: Array<{ group: string; file: string }>;
@@ -56,6 +58,7 @@ export async function withReport(
  *     needs PARENT PACKAGE NEED [FILE]    an edge
  *     took PARENT PACKAGE NEED FILE       the same, unless `needs` tells of the package
  *     module ID NAME MAIN OPTION...       a module that was built
+ *     modular ID NAME                     the Java module that it starts in
  *     archive ID FILE
  *     path ID GROUP FILE                  the next entry of its run-time class path
  *     java VERSION, toolchain VERSION
@@ -74,6 +77,7 @@ export function readReport(text: string, root: string): BuildReport {
     remembered(modules, id!, () => ({
       name,
       main: main || undefined,
+      mainModule: mine("modular")[0]?.[1],
       jvmOptions,
       archives: [...new Set(mine("archive").map(([, file]) => file!))].filter(fs.existsSync),
       classPath: [...entries].map(([file, group]) => ({ group, file })),

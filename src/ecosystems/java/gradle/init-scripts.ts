@@ -74,6 +74,8 @@ def tell = { project, archives ->
   def start = project.tasks.findByName('startScripts')
   def main = start == null ? null : start.hasProperty('mainClass') ? start.mainClass : start.mainClassName
   say(['module', project.path, valueOf(start?.applicationName) ?: project.name, valueOf(main)] + (valueOf(start?.defaultJvmOpts) ?: []).toList())
+  if (start?.hasProperty('mainModule') && start.mainModule.present && start.modularity.inferModulePath.get())
+    say(['modular', project.path, start.mainModule.get()])
   // Kotlin Multiplatform puts jvm ahead of the usual names.
   archives.sort { it.name in ['jar', 'jvmJar'] ? '' : it.name }.each { task ->
     def file = task.hasProperty('archiveFile') ? task.archiveFile.get().asFile : task.archivePath
