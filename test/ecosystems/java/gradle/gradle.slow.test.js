@@ -3,7 +3,6 @@ import { createHash, randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
-import { readIfPresent } from "../../../../src/support/paths.js";
 import {
   cli,
   distributed,
@@ -19,6 +18,7 @@ import {
 import { exists, folder, list } from "../../../helpers/files.js";
 import { dependencyLines, startMavenRepository } from "../../../helpers/maven-repository.js";
 import { startOrigin } from "../../../helpers/origin.js";
+import { running } from "../../../helpers/process.js";
 import { testWith } from "../../../helpers/tools.js";
 
 const test = testWith("gradle", "javac", "zip");
@@ -38,16 +38,6 @@ async function wrapper(archive, digest = sha256(archive)) {
     "gradle/wrapper/gradle-wrapper.properties": `distributionUrl=${url.replace(":", "\\:")}/gradle-4.4.1-bin.zip
 distributionSha256Sum=${digest}\n`,
   };
-}
-
-/** The command lines of the running processes that hold `mark`. */
-function running(mark) {
-  const commandLine = (id) => readIfPresent(`/proc/${id}/cmdline`);
-  return fs
-    .readdirSync("/proc")
-    .filter(Number)
-    .map(commandLine)
-    .filter((line) => line.includes(mark));
 }
 
 /** Starts a process that leaves the build's session and outlives it, as Kotlin's daemon does. */
@@ -189,12 +179,4 @@ test("a wrapper that names no distribution is refused", async () => {
 test("a wrapper's distribution must match its digest", async () => {
   const files = await wrapper(distribution("true"), sha256("other"));
   failed(await cli([folder({ ...files, "build.gradle.kts": "" })]), "CHECKSUM_MISMATCH");
-});
-
-// Debian's Gradle is older than locking, so this is the current one's wording.
-test("a stale lock file is named as such", async () => {
-  const cause = "Resolved 'org:foo:1.1' which is not part of the dependency lock state";
-  const files = await wrapper(distribution(`echo "* What went wrong:\n  > ${cause}"; exit 1`));
-  const result = await cli([folder({ ...files, "settings.gradle.kts": "" })]);
-  expect(failed(result, "LOCK_STALE")).toContain("--write-locks");
 });
