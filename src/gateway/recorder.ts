@@ -6,7 +6,7 @@ import { errorCode, ReleaseError } from "../support/errors.js";
 import type { Task } from "../support/events.js";
 import { identify, type IndexFormat } from "./index-format.js";
 import { mergeVariants } from "./merge-variants.js";
-import { pathInSource } from "./other-sources.js";
+import { faultAnswer, pathInSource } from "./other-sources.js";
 import { comparable } from "../support/urls.js";
 import { remembered } from "../support/once.js";
 import { redactUrls, type Secrets, secretsInHeader } from "../support/secrets.js";
@@ -90,6 +90,15 @@ export class Recorder implements Backend {
       : answer;
   }
 
+  /** Answers a request that may not be made. Throws `error` unless the client may have another source. */
+  refuse(ask: Ask, error: unknown): Answer {
+    const answer = faultAnswer(error, pathInSource(this.options.formats, ask));
+    const url = redactUrls(ask.url.href);
+    const entry = { url, accept: acceptVariant(ask.headers), status: answer.status, parts: [] };
+    this.note(entry, ask.part, false, false);
+    return answer;
+  }
+
   repository(ask: GitAsk): Promise<GitRemote | 401 | 404> {
     this.options.secrets.add(...secretsInHeader("authorization", ask.authorization ?? ""));
     return remembered(
@@ -148,15 +157,12 @@ export class Recorder implements Backend {
     return { answer, varied: false };
   }
 
-  /** Where the client may have another source, it is shown a fault as it would be with no gateway. */
   private async fetch(ask: Ask): Promise<Answer> {
     const path = pathInSource(this.options.formats, ask);
     try {
       return { ...(await this.options.respond(ask)), path };
     } catch (error) {
-      if (!path || !(error instanceof ReleaseError) || error.code !== "FETCH_FAILED") throw error;
-      const { code, message, remedy } = error;
-      return { status: 502, headers: {}, path, failure: { code, message, remedy } };
+      return faultAnswer(error, path);
     }
   }
 

@@ -63,8 +63,12 @@ export class OptionEnforcer implements Backend {
     const { url, headers } = ask;
     const checker = this.config && (await this.of(ask.part)).checker;
     const page = indexFormats.find((format) => format.isPage(url, headers));
-    // A page from a refused host is no error while links offer its package.
-    if (!page && !url.href.startsWith(LOCAL_LINKS)) checker?.admit(url.href);
+    try {
+      // A page from a refused host is no error while links offer its package.
+      if (!page && !url.href.startsWith(LOCAL_LINKS)) checker?.admit(url.href);
+    } catch (error) {
+      return this.recorder.refuse(ask, error);
+    }
     const answer = await this.recorder.answer(ask);
     if (!answer.body) return answer;
     if (!page) this.check(redactUrls(url.href), answer.body.sha256);

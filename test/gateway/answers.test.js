@@ -162,3 +162,18 @@ test("a source that is down is forgiven only for the file that the next one gave
     message.match(/\S+(?= could not be fetched: the server answered 503 \("in repair"\))/g),
   ).toEqual([`${down.url}/data`, `${down.url}/tool-2.0.tar.gz`]);
 });
+
+test("a source that allow-hosts refuses is forgiven only for the file that the next one gave", async () => {
+  const forbidden = await startOrigin({ "/tool-1.0.tar.gz": "other" });
+  const allowed = await startOrigin({ "/pub/tool-1.0.tar.gz": "tool" });
+  const either = (version) =>
+    project(`curl -fsS ${forbidden.url}/tool-${version}.tar.gz -o out ||
+      curl -fsS ${allowed.url}/pub/tool-1.0.tar.gz -o out`);
+  const only = `release:allow-hosts=127.0.0.1:${allowed.port}`;
+  const { root, stderr } = await releaseAndInstall(either("1.0"), [only]);
+  expect(read(root, "out")).toBe("tool");
+  expect(stderr).toMatch(/took the same from its next source:\n.*is refused by allow-hosts/);
+
+  expect(failed(await cli([either("2.0"), only]), "HOST_NOT_ALLOWED")).toContain("tool-2.0.tar.gz");
+  expect(forbidden.requests).toEqual([]);
+});

@@ -19,9 +19,11 @@ export function toolchainDownload(
       const ask = (text: string) => backend.answer({ url: new URL(text), headers, part: "" });
       const first = await ask(address);
       // The gateway has followed every redirect, and names the last stop.
-      const { status, body } = first.headers.location ? await ask(first.headers.location) : first;
+      const { status, body, failure } = first.headers.location
+        ? await ask(first.headers.location)
+        : first;
       if (body) return { url, file: body.file, sha256: body.sha256 };
-      misses.push(`${url} answered ${status}.`);
+      misses.push(failure?.message ?? `${url} answered ${status}.`);
     } catch (error) {
       signal?.throwIfAborted();
       if (!OUT_OF_REACH.includes(errorCode(error) ?? "")) throw error;
