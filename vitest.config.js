@@ -9,6 +9,7 @@ export default defineConfig({
     // Tests run real builds; these limits only end a hang.
     testTimeout: 600_000,
     hookTimeout: 600_000,
-    maxWorkers: Number(process.env.TEST_WORKERS ?? 2),
+    // One more than a small machine's processors, since builds wait for disks and servers.
+    maxWorkers: Number(process.env.TEST_WORKERS ?? 3),
   },
 });
